@@ -1,0 +1,62 @@
+#include "support/check.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <fstream>
+#include <iterator>
+#include <sstream>
+
+namespace opencusp {
+
+double relative_error(Complex value, Complex expected) {
+    return std::abs(value - expected) / std::abs(expected);
+}
+
+bool contains(const std::string& text, const std::string& part) {
+    return text.find(part) != std::string::npos;
+}
+
+std::string error_of(ExitStatus status, const std::function<void()>& work) {
+    try {
+        work();
+    } catch (const Error& error) {
+        if (error.status == status) return error.what();
+    }
+    return "";
+}
+
+std::vector<Layout> all_grids(Extent size) {
+    int ranks = 0;
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    std::vector<Layout> grids;
+    for (int along_t = 1; along_t <= std::min(ranks, size[dir_t]); ++along_t)
+        if (ranks % along_t == 0 && ranks / along_t <= size[dir_s])
+            grids.push_back({{along_t, ranks / along_t}, 1});
+    return grids;
+}
+
+std::string source_path(const std::string& relative) {
+    const char* const top = std::getenv("OPENCUSP_SOURCE");
+    return std::string(top != nullptr ? top : ".") + "/" + relative;
+}
+
+std::string data_path(const std::string& name) {
+    return source_path("devel/data/" + name);
+}
+
+double reference_value(const std::string& table, const std::string& row,
+                       const std::string& column) {
+    std::ifstream file(data_path(table));
+    std::size_t position = 0;
+    for (std::string line; std::getline(file, line);) {
+        std::istringstream stream(line);
+        const std::vector<std::string> words(std::istream_iterator<std::string>(stream), {});
+        if (line.starts_with("#"))
+            position = std::find(words.begin(), words.end(), column) - words.begin() - 1;
+        else if (line.starts_with(row + " "))
+            return std::stod(words.at(position));
+    }
+    fail("%s has no row \"%s\"", data_path(table).c_str(), row.c_str());
+}
+
+}  // namespace opencusp
