@@ -88,4 +88,5 @@ $(TIMERS): $(BUILD)/devel/%: $(BUILD)/obj/devel/%.o $(LIBRARY)
 	@echo "  LINK $@"
 	@$(LINK) $^ $(LIBS) -o $@
 
+include $(wildcard devel/*/targets.mk)
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
