@@ -56,4 +56,20 @@ struct PreconditionedOperator {
 SolveReport bicgstab(const PreconditionedOperator& op, const Spinor& source, Spinor& x,
                      const StopRule& stop);
 
+enum class SpectrumEnds { both, lowest, highest };
+
+struct SpectrumReport {
+    bool converged = false;
+    int iterations = 0;  ///< each is one operator call
+    double lowest = 0;   ///< converged or not, both lie inside the spectrum; NaN if Q gave NaN
+    double highest = 0;
+};
+
+/// The extreme eigenvalues of a Hermitian Q, by the Lanczos method with three vectors, from a
+/// Gaussian vector drawn from `stream`. It stops when the residual of each wanted end, which bounds
+/// its error, is at most stop.res times its value.
+SpectrumReport extreme_eigenvalues(const LinearOperator& Q, const Lattice& lattice,
+                                   const RandomStream& stream, const StopRule& stop,
+                                   SpectrumEnds wanted = SpectrumEnds::both);
+
 }  // namespace opencusp
