@@ -1,0 +1,196 @@
+// From a Plot to its data file, its script and its picture.
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cmath>
+#include <filesystem>
+
+#include "opencusp/report.h"
+
+namespace opencusp {
+namespace {
+
+/// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their yellow.
+constexpr std::array palette{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                             "#e69f00", "#56b4e9", "#888888", "#000000"};
+constexpr std::array point_types{7, 5, 9, 13, 11, 6, 4};
+
+/// Between single quotes gnuplot expands neither backquotes nor macros nor escapes.
+std::string gnuplot_string(const std::string& text) {
+    std::string quoted = "'";
+    for (const char c : text) {
+        if (c == '\'') quoted += c;
+        quoted += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
+    }
+    return quoted + "'";
+}
+
+/// Without the "./", gnuplot would run a name that starts with < or | as a command.
+std::string gnuplot_path(const std::string& name) {
+    return gnuplot_string("./" + name);
+}
+
+std::string data_block(const Series& series, const Panel& panel) {
+    const auto shows = [](double value, const Axis& axis) {
+        return std::isfinite(value) && (value > 0 || !axis.logarithmic);
+    };
+    if (series.y.size() != series.x.size() ||
+        (!series.error.empty() && series.error.size() != series.x.size()))
+        fail("the lists of the series \"%s\" differ in length", series.label.c_str());
+    std::string rows;
+    bool visible = false;
+    for (std::size_t i = 0; i < series.x.size(); i++) {
+        if (!shows(series.x[i], panel.x) || !std::isfinite(series.y[i])) continue;
+        visible = visible || shows(series.y[i], panel.y);
+        const double error =
+            series.error.empty() || !std::isfinite(series.error[i]) ? 0 : series.error[i];
+        rows +=
+            join({number_text(series.x[i]), number_text(series.y[i]), number_text(error)}) + "\n";
+    }
+    return visible ? rows : "";
+}
+
+std::string series_style(const Series& series, int place, bool logarithmic) {
+    const int colour = series.colour < 0 ? place : series.colour;
+    const bool dense = series.x.size() > 150;
+    std::string style;
+    switch (series.style) {
+        case Style::points:
+            style =
+                format("%s pt %d ps %g",
+                       series.error.empty() ? "1:2 with points" : "1:2:3 with yerrorbars lw 1.5",
+                       point_types[colour % point_types.size()], dense ? 0.4 : 1.0);
+            break;
+        case Style::line:
+            style = dense ? "1:2 with lines lw 1.2" : "1:2 with lines lw 2";
+            break;
+        case Style::dashed:
+            style = "1:2 with lines lw 1.5 dt 2";
+            break;
+        case Style::histogram:
+            style = logarithmic ? "1:($2 > 0 ? $2 : 1/0) with boxes" : "1:2 with boxes";
+            style += " fs transparent solid 0.45 noborder";
+            break;
+    }
+    return format("using %s lc rgb '%s' title %s", style.c_str(), palette[colour % palette.size()],
+                  gnuplot_string(series.label).c_str());
+}
+
+std::string axis_commands(const char* name, const Axis& axis) {
+    const auto end = [](std::optional<double> value) {
+        return value ? format("%.16e", *value) : "*";
+    };
+    return format("set %slabel %s\n%s logscale %s\nset %srange [%s:%s]\n", name,
+                  gnuplot_string(axis.label).c_str(), axis.logarithmic ? "set" : "unset", name,
+                  name, end(axis.low).c_str(), end(axis.high).c_str());
+}
+
+struct PlotFiles {
+    std::string script;
+    std::string data;
+};
+
+PlotFiles plot_files(const std::string& name, const Plot& plot, PlotFormat kind) {
+    const bool svg = kind == PlotFormat::svg;
+    const std::size_t panels = plot.panels.size();
+    PlotFiles files{"# Run gnuplot on this file, in its directory.\nset encoding utf8\n", ""};
+    files.script +=
+        format("set terminal %s size 900,%zu noenhanced font 'sans,%d' background 'white'\n",
+               svg ? "svg" : "pngcairo", panels == 1 ? 600 : 120 + 260 * panels, svg ? 15 : 12);
+    files.script += "set output " + gnuplot_path(name + (svg ? ".svg" : ".png")) + "\n";
+    files.script +=
+        "set key above Left reverse samplen 2 width 1\nset grid lc rgb '#d0d0d0'\n"
+        "set lmargin 13\nset rmargin 4\nset format '%g'\n";
+    files.script +=
+        format("set multiplot layout %zu,1 title %s\n", panels, gnuplot_string(plot.title).c_str());
+    int block = 0;
+    for (const Panel& panel : plot.panels) {
+        std::vector<std::string> curves;
+        for (std::size_t k = 0; k < panel.series.size(); k++) {
+            const Series& series = panel.series[k];
+            const std::string rows = data_block(series, panel);
+            if (rows.empty()) continue;
+            files.data += format("# index %d: %s\n# x y error\n", block,
+                                 gnuplot_string(series.label).c_str()) +
+                          rows + "\n\n";
+            curves.push_back(
+                format("%s index %d %s", gnuplot_path(name + ".dat").c_str(), block++,
+                       series_style(series, static_cast<int>(k), panel.y.logarithmic).c_str()));
+        }
+        files.script += "\n" + axis_commands("x", panel.x) + axis_commands("y", panel.y);
+        files.script +=
+            curves.empty() ? "set multiplot next\n" : "plot " + join(curves, ", \\\n     ") + "\n";
+    }
+    files.script += "\nunset multiplot\n";
+    return files;
+}
+
+/// The exit status, which is 127 if there is no gnuplot. The names reach the shell as arguments,
+/// never as part of its command.
+int run_gnuplot(const std::string& directory, const std::string& script) {
+    std::array<std::string, 6> words{
+        "sh", "-c",      R"(cd "$1" && exec gnuplot "./$2" </dev/null >/dev/null 2>&1)",
+        "sh", directory, script};
+    std::array<char*, 7> arguments{};
+    std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+    pid_t child = 0;
+    if (posix_spawn(&child, "/bin/sh", nullptr, nullptr, arguments.data(), environ) != 0)
+        return 127;
+    int status = 0;
+    while (waitpid(child, &status, 0) < 0)
+        if (errno != EINTR) return 1;
+    return WIFEXITED(status) ? WEXITSTATUS(status) : 1;
+}
+
+}  // namespace
+
+PlotFormat read_plot_format(const Section& section) {
+    return static_cast<PlotFormat>(read_keyword(section, "plots", {"png", "svg", "none"}, "png"));
+}
+
+std::string draw_plot(const std::string& stem, const Plot& plot, PlotFormat format) {
+    if (format == PlotFormat::none) return "";
+    const std::filesystem::path path = std::filesystem::absolute(stem);
+    const std::string name = path.filename();
+    const std::string picture = stem + (format == PlotFormat::svg ? ".svg" : ".png");
+    const PlotFiles files = plot_files(name, plot, format);
+    make_directory(path.parent_path());
+    remove_file(picture);
+    replace_file(stem + ".dat", files.data);
+    replace_file(stem + ".gp", files.script);
+    const int status = run_gnuplot(path.parent_path(), name + ".gp");
+    if (status == 0) return "";
+    remove_file(picture);
+    if (status == 127) return "gnuplot is not installed, so the plots are left as scripts and data";
+    return "gnuplot failed on " + stem + ".gp; run it in that directory to see why";
+}
+
+Series histogram(const std::string& label, std::span<const double> samples, double low, double high,
+                 int bins) {
+    if (!(low < high) || bins < 1) fail("a histogram needs low < high, and at least one bin");
+    const double width = (high - low) / bins;
+    std::vector<double> counts(bins);
+    for (const double x : samples)
+        if (x >= low && x <= high)
+            counts[std::min(bins - 1, static_cast<int>((x - low) / width))]++;
+    Series series{label, Style::histogram};
+    for (int k = 0; k < bins; k++) {
+        series.x.push_back(low + (k + 0.5) * width);
+        series.y.push_back(counts[k] / (samples.size() * width));
+        series.error.push_back(std::sqrt(counts[k]) / (samples.size() * width));
+    }
+    return series;
+}
+
+std::string value_with_error(double value, double error) {
+    if (!(error > 1e-13 * std::abs(value) && std::isfinite(error))) return format("%.10g", value);
+    const int decimals = std::max(0, 1 - static_cast<int>(std::floor(std::log10(error / 0.995))));
+    if (decimals == 1) return format("%.1f(%.1f)", value, error);
+    return format("%.*f(%.0f)", decimals, value, error * std::pow(10, decimals));
+}
+
+}  // namespace opencusp
