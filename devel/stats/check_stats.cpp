@@ -9,9 +9,9 @@ using namespace opencusp;
 namespace {
 
 /// x' = a x + noise, of variance 1: rho(t) = a^t and tau_int = (1 + a) / (2 (1 - a)).
-Chain autoregressive(double a, int length, std::uint64_t number) {
+History autoregressive(double a, int length, std::uint64_t number) {
     const RandomStream stream{1, Purpose::check, number};
-    Chain chain;
+    History chain;
     double x = 0;
     for (int i = 0; i < length; i++) {
         const double noise = std::sqrt(2) * random_gaussian(stream, i).real();
@@ -22,7 +22,7 @@ Chain autoregressive(double a, int length, std::uint64_t number) {
     return chain;
 }
 
-Chain mapped(Chain chain, const std::function<double(double)>& function) {
+History mapped(History chain, const std::function<double(double)>& function) {
     for (double& x : chain.value) x = function(x);
     return chain;
 }
@@ -69,7 +69,7 @@ TEST_CASE("errors match the scatter of repeats, with replicas, gaps and weights"
     for (int repeat = 0; repeat < 400; repeat++) {
         Samples samples(3), weights;
         for (int r = 0; r < 3; r++) {
-            const Chain full = autoregressive(0.6, 400 * (r + 1), 10 + 3 * repeat + r);
+            const History full = autoregressive(0.6, 400 * (r + 1), 10 + 3 * repeat + r);
             for (std::size_t i = 0; i < full.value.size(); i++) {
                 if (i % 100 >= 80) continue;
                 samples[r].number.push_back(5 * full.number[i]);
@@ -89,7 +89,7 @@ TEST_CASE("errors match the scatter of repeats, with replicas, gaps and weights"
 }
 
 TEST_CASE("a derived quantity keeps the correlations of its arguments") {
-    const Chain chain = autoregressive(0.5, 1000, 2);
+    const History chain = autoregressive(0.5, 1000, 2);
     const Observable x = average({chain});
     const Observable y = average({mapped(chain, [](double value) { return 3 * value + 1; })});
     CHECK(relative_error(gamma_method(derived(0, {-1, 1}, {x, y})).error,
@@ -104,9 +104,9 @@ TEST_CASE("constant and tiny chains have sensible errors") {
     CHECK(constant.value == 0.1);
     CHECK(constant.error == 0);
     CHECK(constant.tau_int == 0.5);
-    CHECK(std::isnan(gamma_method(average({Chain{{1}, {2}}})).error));
-    CHECK(gamma_method(average({Chain{{1, 2}, {2, 4}}})).error > 0.8);
-    CHECK(contains(error_of(exit_failure, [] { average({Chain{{2, 2}, {1, 1}}}); }), "ascend"));
+    CHECK(std::isnan(gamma_method(average({History{{1}, {2}}})).error));
+    CHECK(gamma_method(average({History{{1, 2}, {2, 4}}})).error > 0.8);
+    CHECK(contains(error_of(exit_failure, [] { average({History{{2, 2}, {1, 1}}}); }), "ascend"));
 }
 
 TEST_CASE("a drift and a stray replica are found, and equilibrium is left alone") {
@@ -115,14 +115,14 @@ TEST_CASE("a drift and a stray replica are found, and equilibrium is left alone"
         alarms += std::abs(drift(autoregressive(0.6, 400, 2000 + repeat))) > 4;
     CHECK(alarms <= 1);
 
-    const Chain steady = autoregressive(0.6, 400, 4);
-    Chain relaxing = steady, sloping = steady;
+    const History steady = autoregressive(0.6, 400, 4);
+    History relaxing = steady, sloping = steady;
     for (int i = 0; i < 400; i++) {
         relaxing.value[i] += 8 * std::exp(-i / 30.0);
         sloping.value[i] += i / 100.0;
     }
     CHECK(drift(relaxing) > 4);
     CHECK(drift(sloping) < -4);
-    const Chain stray = mapped(autoregressive(0.6, 400, 5), [](double x) { return x + 1; });
+    const History stray = mapped(autoregressive(0.6, 400, 5), [](double x) { return x + 1; });
     CHECK(gamma_method(average({steady, stray})).replica_q < 1e-4);
 }

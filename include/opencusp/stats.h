@@ -41,13 +41,13 @@ LineFit fit_line(std::span<const double> x, std::span<const double> y,
 // ---- Markov chains: U. Wolff's Gamma method (hep-lat/0306017), in the conventions of pyerrors
 
 /// Measurements along one replica. The configuration numbers ascend, and may have gaps.
-struct Chain {
+struct History {
     std::vector<std::int64_t> number;
     std::vector<double> value;
 };
 
 /// One chain a replica, none of them empty.
-using Samples = std::vector<Chain>;
+using Samples = std::vector<History>;
 
 /// A function of averages, and its linearised fluctuation on each configuration.
 struct Observable {
@@ -87,7 +87,7 @@ std::vector<double> autocorrelation_errors(const Estimate& estimate);
 
 /// The mean of the first fifth of a chain less that of its second half, in standard deviations.
 /// The noise is taken from the second half, less its trend. 0 for fewer than 40 measurements.
-double drift(const Chain& chain);
+double drift(const History& chain);
 
 struct NamedObservable {
     std::string name;

@@ -18,7 +18,7 @@ std::string json_string(const std::string& text) {
     return quoted + '"';
 }
 
-std::string json_replica(const std::string& name, const Chain& chain) {
+std::string json_replica(const std::string& name, const History& chain) {
     std::vector<std::string> rows;
     for (std::size_t i = 0; i < chain.value.size(); i++)
         rows.push_back(
@@ -28,7 +28,7 @@ std::string json_replica(const std::string& name, const Chain& chain) {
 
 std::string json_observable(const std::string& ensemble, const NamedObservable& named) {
     std::vector<std::string> replicas;
-    for (const Chain& chain : named.observable.fluctuations)
+    for (const History& chain : named.observable.fluctuations)
         replicas.push_back(
             json_replica(format("%s|r%zu", ensemble.c_str(), replicas.size()), chain));
     return format(

@@ -16,7 +16,7 @@ constexpr std::int64_t longest_span = 100'000'000;
 
 std::int64_t least_spacing(const Samples& samples) {
     std::int64_t least = 0;
-    for (const Chain& chain : samples)
+    for (const History& chain : samples)
         for (std::size_t i = 1; i < chain.number.size(); i++) {
             const std::int64_t step = chain.number[i] - chain.number[i - 1];
             if (least == 0 || step < least) least = step;
@@ -26,7 +26,7 @@ std::int64_t least_spacing(const Samples& samples) {
 
 /// A chain's length in units of the spacing. As in pyerrors, an evenly spaced chain reaches a
 /// whole step beyond its last number.
-std::int64_t chain_span(const Chain& chain, std::int64_t spacing) {
+std::int64_t chain_span(const History& chain, std::int64_t spacing) {
     const std::int64_t extent = chain.number.back() - chain.number.front();
     const std::int64_t step = least_spacing({chain});
     const bool even = extent == step * (std::ssize(chain.number) - 1);
@@ -38,7 +38,7 @@ std::int64_t chain_span(const Chain& chain, std::int64_t spacing) {
 }
 
 /// sums[t] += sum_i value[i] value[j] over the pairs of the chain that are t spacings apart.
-void add_lagged_products(const Chain& chain, std::int64_t spacing, std::vector<double>& sums) {
+void add_lagged_products(const History& chain, std::int64_t spacing, std::vector<double>& sums) {
     const auto place = [&](std::int64_t number) {
         return (number - chain.number.front()) / spacing;
     };
@@ -67,10 +67,10 @@ void add_lagged_products(const Chain& chain, std::int64_t spacing, std::vector<d
 /// Gamma(t), of the fluctuations about each replica's own mean, up to half the longest replica.
 std::vector<double> autocovariance(const Samples& samples, std::int64_t spacing) {
     std::int64_t lags = 1;
-    for (const Chain& chain : samples) lags = std::max(lags, chain_span(chain, spacing) / 2);
+    for (const History& chain : samples) lags = std::max(lags, chain_span(chain, spacing) / 2);
     std::vector<double> gamma(lags);
     std::vector<double> pairs(lags);
-    for (Chain chain : samples) {
+    for (History chain : samples) {
         const double mean = moments_of(chain.value).mean;
         for (double& x : chain.value) x -= mean;
         add_lagged_products(chain, spacing, gamma);
@@ -110,7 +110,7 @@ double chi_squared_tail(double chi_squared, int freedom) {
 double replica_agreement(const Samples& fluctuations, const Estimate& estimate) {
     if (fluctuations.size() < 2) return 1;
     double scatter = 0;
-    for (const Chain& chain : fluctuations)
+    for (const History& chain : fluctuations)
         scatter += chain.value.size() * std::pow(moments_of(chain.value).mean, 2);
     return chi_squared_tail(scatter / estimate.count / std::pow(estimate.error, 2),
                             static_cast<int>(fluctuations.size()) - 1);
@@ -123,7 +123,7 @@ Estimate gamma_method(const Observable& observable, double S) {
     Estimate estimate;
     estimate.value = observable.value;
     estimate.spacing = least_spacing(fluctuations);
-    for (const Chain& chain : fluctuations) estimate.count += std::ssize(chain.value);
+    for (const History& chain : fluctuations) estimate.count += std::ssize(chain.value);
     if (estimate.count == std::ssize(fluctuations)) {
         estimate.error = NAN;
         return estimate;
@@ -157,12 +157,12 @@ std::vector<double> autocorrelation_errors(const Estimate& estimate) {
     return errors;
 }
 
-double drift(const Chain& chain) {
+double drift(const History& chain) {
     const std::size_t n = chain.value.size();
     if (n < 40) return 0;
     const Moments start = moments_of(std::span(chain.value).first(n / 5));
-    Chain half{{chain.number.begin() + n / 2, chain.number.end()},
-               {chain.value.begin() + n / 2, chain.value.end()}};
+    History half{{chain.number.begin() + n / 2, chain.number.end()},
+                 {chain.value.begin() + n / 2, chain.value.end()}};
     const Moments end = moments_of(half.value);
     if (start.mean == end.mean) return 0;
 

@@ -9,7 +9,7 @@ namespace opencusp {
 namespace {
 
 void require_same_configurations(const Samples& a, const Samples& b) {
-    if (!std::ranges::equal(a, b, {}, &Chain::number, &Chain::number))
+    if (!std::ranges::equal(a, b, {}, &History::number, &History::number))
         fail("observables on different configurations cannot be combined");
 }
 
@@ -17,7 +17,7 @@ void require_same_configurations(const Samples& a, const Samples& b) {
 
 Observable average(const Samples& samples) {
     Moments moments;
-    for (const Chain& chain : samples) {
+    for (const History& chain : samples) {
         if (chain.value.empty() || chain.value.size() != chain.number.size())
             fail("a chain needs measurements, and one configuration number for each");
         if (std::ranges::adjacent_find(chain.number, std::greater_equal{}) != chain.number.end())
@@ -26,7 +26,7 @@ Observable average(const Samples& samples) {
     }
     if (moments.count == 0) fail("an average needs measurements");
     Observable mean{moments.mean, samples};
-    for (Chain& chain : mean.fluctuations)
+    for (History& chain : mean.fluctuations)
         for (double& x : chain.value) x -= mean.value;
     return mean;
 }
@@ -50,7 +50,7 @@ Observable derived(double value, const std::vector<double>& gradient,
     if (arguments.empty() || gradient.size() != arguments.size())
         fail("a derived observable needs one derivative for each argument");
     Observable result{value, arguments.front().fluctuations};
-    for (Chain& chain : result.fluctuations) std::ranges::fill(chain.value, 0);
+    for (History& chain : result.fluctuations) std::ranges::fill(chain.value, 0);
     for (std::size_t k = 0; k < arguments.size(); k++) {
         const Samples& term = arguments[k].fluctuations;
         require_same_configurations(result.fluctuations, term);
