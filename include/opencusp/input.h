@@ -4,7 +4,8 @@
 //     const int nsrc = read_integer(trace, "nsrc", {1, 1e9}, 16);
 //
 // Every rank holds the whole input, so all throw the same bad-input Error, which names the file
-// and the line. A getter with no fallback requires its tag. Each getter notes the value in force.
+// and the line. A getter with no fallback requires its tag; a fallback need not lie in the bounds.
+// Each getter notes the value in force.
 #pragma once
 
 #include <limits>
@@ -21,7 +22,7 @@ namespace opencusp {
 struct InputLine {
     std::string section;
     std::string tag;
-    std::string text;  ///< what follows the tag, without the comment
+    std::string text;  ///< what follows the tag
     int number = 0;
 };
 
@@ -109,7 +110,7 @@ std::vector<int> read_keywords(const Section& section, const std::string& tag,
 /// yes or no; also true, false, on, off, 1, 0.
 bool read_switch(const Section& section, const std::string& tag, bool fallback);
 
-/// One word, or anything in quotes, as it was typed: a path.
+/// One word, or anything in quotes: a path. A leading ~/ is the home directory.
 std::string read_text(const Section& section, const std::string& tag,
                       const std::string& fallback = "");
 

@@ -40,6 +40,9 @@ struct Error : std::runtime_error {
 [[noreturn, gnu::format(printf, 1, 2)]] void bad_input(const char* pattern, ...);
 [[noreturn, gnu::format(printf, 1, 2)]] void fail(const char* pattern, ...);
 
+/// Calls `work`, and returns what it throws: any exception, as an Error.
+std::optional<Error> error_from(const std::function<void()>& work);
+
 /// Prints "warning: " and the message on standard error, from the calling rank.
 [[gnu::format(printf, 1, 2)]] void warn(const char* pattern, ...);
 

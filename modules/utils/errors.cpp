@@ -3,11 +3,11 @@
 #include <new>
 
 #include "opencusp/utils.h"
+#include "utils/text.h"
 
 namespace opencusp {
-namespace {
 
-[[gnu::format(printf, 1, 0)]] std::string format_list(const char* pattern, va_list arguments) {
+std::string format_list(const char* pattern, va_list arguments) {
     va_list again;
     va_copy(again, arguments);
     std::string text(std::vsnprintf(nullptr, 0, pattern, again), '\0');
@@ -15,8 +15,6 @@ namespace {
     std::vsnprintf(text.data(), text.size() + 1, pattern, arguments);
     return text;
 }
-
-}  // namespace
 
 std::string format(const char* pattern, ...) {
     va_list arguments;
@@ -42,25 +40,37 @@ void fail(const char* pattern, ...) {
     throw Error(exit_failure, text);
 }
 
-void share_errors(MPI_Comm comm, const std::function<void()>& work) {
-    ExitStatus status = exit_failure;
-    std::string message;
-    int size = 0;
-    MPI_Comm_size(comm, &size);
-    int first_failed = rank_in(comm);
+void warn(const char* pattern, ...) {
+    va_list arguments;
+    va_start(arguments, pattern);
+    const std::string text = format_list(pattern, arguments);
+    va_end(arguments);
+    std::fflush(stdout);
+    std::fprintf(stderr, "warning: %s\n", text.c_str());
+}
+
+std::optional<Error> error_from(const std::function<void()>& work) {
     try {
         work();
-        first_failed = size;
     } catch (const Error& error) {
-        status = error.status;
-        message = error.what();
+        return error;
     } catch (const std::bad_alloc&) {
-        message = "out of memory";
+        return Error(exit_failure, "out of memory");
     } catch (const std::exception& error) {
-        message = error.what();
+        return Error(exit_failure, error.what());
     }
+    return std::nullopt;
+}
+
+void share_errors(MPI_Comm comm, const std::function<void()>& work) {
+    const std::optional<Error> error = error_from(work);
+    int size = 0;
+    MPI_Comm_size(comm, &size);
+    int first_failed = error ? rank_in(comm) : size;
     MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, comm);
     if (first_failed == size) return;
+    ExitStatus status = error ? error->status : exit_failure;
+    std::string message = error ? error->what() : "";
     broadcast(comm, status, first_failed);
     broadcast(comm, message, first_failed);
     throw Error(status, message);

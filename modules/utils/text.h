@@ -1,0 +1,34 @@
+// Text as people save it, for the readers of tables and input files.
+#pragma once
+
+#include <cstdarg>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace opencusp {
+
+/// Turns UTF-16 into UTF-8, all line ends into '\n', and typographic blanks and minus signs into
+/// plain ones, and drops byte-order marks. Other bytes pass, so a comment may be in any code page.
+/// Binary data is bad input.
+std::string decode_text(const std::string& bytes, const std::string& path);
+
+/// Removes the first line from `text`, and returns it without its '\n'.
+std::string_view take_line(std::string_view& text);
+
+std::string_view trimmed(std::string_view text);
+std::string lower_case(std::string_view text);
+
+/// The words before the first '#'. They are parted by `separator`, or if that is ' ' by any run of
+/// blanks. A word that starts with a quote runs to the closing one, and loses both.
+std::vector<std::string_view> split_words(std::string_view line, char separator = ' ');
+
+[[gnu::format(printf, 1, 0)]] std::string format_list(const char* pattern, va_list arguments);
+
+/// A word for a message: in quotes, not too long, with anything but printable ASCII as \xNN.
+std::string in_quotes(std::string_view word);
+
+/// Says that a word is not a number, and why, if a decimal comma is the cause.
+std::string not_a_number(std::string_view word);
+
+}  // namespace opencusp
