@@ -6,10 +6,18 @@
 #include <iterator>
 #include <sstream>
 
+#include "opencusp/action.h"
+
 namespace opencusp {
 
 double relative_error(Complex value, Complex expected) {
     return std::abs(value - expected) / std::abs(expected);
+}
+
+double relative_error(const Spinor& value, const Spinor& expected) {
+    Spinor difference = value;
+    add_scaled(-1.0, expected, difference);
+    return std::sqrt(norm_squared(difference) / norm_squared(expected));
 }
 
 bool contains(const std::string& text, const std::string& part) {
@@ -33,6 +41,20 @@ std::vector<Layout> all_grids(Extent size) {
         if (ranks % along_t == 0 && ranks / along_t <= size[dir_s])
             grids.push_back({{along_t, ranks / along_t}, 1});
     return grids;
+}
+
+Spinor random_spinor(const Lattice& lattice, std::uint64_t number) {
+    Spinor x = make_spinor(lattice);
+    fill_gaussian({.major = number, .minor = 0}, x);
+    return x;
+}
+
+Bosons rough_configuration(const Lattice& lattice, double noise, std::uint64_t number) {
+    Bosons fields = vacuum_configuration(lattice);
+    Bosons white = make_bosons(lattice);
+    fill_gaussian({.major = number, .minor = 1}, white);
+    add_scaled(noise, white, fields);
+    return fields;
 }
 
 std::string source_path(const std::string& relative) {

@@ -1,0 +1,53 @@
+// The vacuum, and tree-level fluctuations about it.
+#include <cmath>
+
+#include "opencusp/action.h"
+#include "opencusp/fft.h"
+
+namespace opencusp {
+namespace {
+
+constexpr int radial_field = field_z + 5;
+
+/// M^2 in the kernel p^2 + M^2 of component a of q.
+double mass_squared(const Model& model, int a) {
+    if (a < field_z) return model.m * model.m / 2;
+    return a == radial_field ? model.m * model.m : 0;
+}
+
+}  // namespace
+
+Bosons vacuum_configuration(const Lattice& lattice) {
+    Bosons fields = make_bosons(lattice);
+    for (std::int64_t n = 0; n < lattice.local_volume; ++n) fields.site(n)[radial_field] = 1;
+    return fields;
+}
+
+Bosons gaussian_configuration(const Lattice& lattice, const Model& model, std::uint64_t seed,
+                              std::uint64_t number) {
+    Bosons noise = make_bosons(lattice);
+    fill_gaussian({seed, Purpose::fluctuations, number}, noise);
+
+    Field<Complex> q(lattice, q_width);
+    for (std::int64_t n = 0; n < lattice.local_volume; ++n)
+        std::copy_n(noise.site(n), q_width, q.site(n));
+    const Fft fft = make_fft(lattice, q_width, Boundary::periodic);
+    apply_in_momentum_space(fft, q, q, [&](int k_s, Complex* amplitudes) {
+        for (int k_t = 0; k_t < lattice.size[dir_t]; ++k_t) {
+            const double p2 = lattice_p_squared(momentum(lattice.size, fft.boundary, dir_t, k_t),
+                                                momentum(lattice.size, fft.boundary, dir_s, k_s));
+            for (int a = 0; a < q_width; ++a) {
+                const double kernel = p2 + mass_squared(model, a);
+                amplitudes[k_t * q_width + a] *= kernel > 0 ? 1 / std::sqrt(kernel) : 0;
+            }
+        }
+    });
+    for (std::int64_t n = 0; n < lattice.local_volume; ++n)
+        for (int a = 0; a < q_width; ++a) noise.site(n)[a] = q.site(n)[a].real();
+
+    Bosons fields = vacuum_configuration(lattice);
+    add_scaled(1 / std::sqrt(2 * model.g), noise, fields);
+    return fields;
+}
+
+}  // namespace opencusp

@@ -1,0 +1,42 @@
+// The site-diagonal operators B and G5.
+#include "dirac/lanes.h"
+
+namespace opencusp {
+namespace {
+
+/// B = W [ -J zeta (m/2) (exchange of theta and eta) + (to eta from eta) m dy/dm ].
+[[gnu::flatten]] void mass_term_at_site(const double* c, double m, const Complex* in,
+                                        Complex* out) {
+    for_each_register<double>([&]<class L>(L) {
+        const auto v = L::load_all(in);
+        auto sum = L::template load_all<other_field>(in);
+        OPENCUSP_UNROLLED
+        for (int i = 0; i < 4; ++i) {
+            const auto eta = L::constant(on_eta) * v[i];
+            sum[i] = c[coefficient_mass_y] * eta +
+                     L::J(c[coefficient_mass_y + 1] * eta - m / 2 * c[coefficient_zeta] * sum[i]);
+        }
+        L::store(out, L::add_W(c + coefficient_W, sum));
+    });
+}
+
+}  // namespace
+
+void apply_mass_term(const Dirac& dirac, const Spinor& in, Spinor& out) {
+    for_each_site(*in.lattice, [&](int t, int s) {
+        mass_term_at_site(dirac.coefficients.site(t, s), dirac.model.m, in.site(t, s),
+                          out.site(t, s));
+    });
+}
+
+void apply_gamma5(const Spinor& in, Spinor& out) {
+    for_each_part(*in.lattice, static_cast<std::int64_t>(in.data.size() / 2), [&](Range pairs) {
+        for (std::int64_t k = 2 * pairs.begin; k < 2 * pairs.end; k += 2) {
+            const Complex upper = in.data[k];
+            out.data[k] = in.data[k + 1];
+            out.data[k + 1] = -upper;
+        }
+    });
+}
+
+}  // namespace opencusp

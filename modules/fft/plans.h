@@ -1,0 +1,81 @@
+// How a 2D transform is laid out.
+//
+// Each rank takes a slab of whole rows and transforms them along s. FFTW-MPI then transposes the
+// data, so that each rank has whole columns. A column is transformed along t, changed, and
+// transformed back while it is in the cache; then the first two steps are undone. FFTW's own 2D
+// transform would pass over the data twice as often, and knows no antiperiodic boundary.
+#pragma once
+
+#include <fftw3-mpi.h>
+
+#include "opencusp/fft.h"
+
+namespace opencusp {
+
+/// FFTW's names for one precision.
+template <class Real>
+struct Fftw;
+
+template <>
+struct Fftw<double> {
+    using Plan = fftw_plan_s;
+    using Number = fftw_complex;
+    static constexpr auto mpi_init = fftw_mpi_init;
+    static constexpr auto plan_many_dft = fftw_plan_many_dft;
+    static constexpr auto plan_transpose = fftw_mpi_plan_many_transpose;
+    static constexpr auto transpose_size = fftw_mpi_local_size_many_transposed;
+    static constexpr auto execute = fftw_execute;
+    static constexpr auto execute_dft = fftw_execute_dft;
+    static constexpr auto destroy_plan = fftw_destroy_plan;
+};
+
+template <>
+struct Fftw<float> {
+    using Plan = fftwf_plan_s;
+    using Number = fftwf_complex;
+    static constexpr auto mpi_init = fftwf_mpi_init;
+    static constexpr auto plan_many_dft = fftwf_plan_many_dft;
+    static constexpr auto plan_transpose = fftwf_mpi_plan_many_transpose;
+    static constexpr auto transpose_size = fftwf_mpi_local_size_many_transposed;
+    static constexpr auto execute = fftwf_execute;
+    static constexpr auto execute_dft = fftwf_execute_dft;
+    static constexpr auto destroy_plan = fftwf_destroy_plan;
+};
+
+template <class Real>
+using FftwPlan = std::shared_ptr<typename Fftw<Real>::Plan>;
+
+/// Counts and offsets for MPI_Alltoallv, in sites.
+struct Shares {
+    std::vector<int> count;
+    std::vector<int> offset;
+};
+
+template <class Real>
+struct FftPlans {
+    using Number = std::complex<Real>;
+
+    /// Along t and s, for a line of sites, out of place.
+    std::array<FftwPlan<Real>, 2> forward, backward;
+    /// exp(-i pi t / Nt) if antiperiodic, and otherwise 1.
+    std::vector<Complex> twist;
+    /// Two lines for each thread.
+    std::vector<AlignedVector<Number>> lines;
+
+    // Where the grid divides s, the ranks that share rows first swap pieces of them.
+    Range slab;  ///< the global t of this rank's whole rows; may be empty
+    Communicator row_comm;
+    Shares of_field, of_pieces;
+    AlignedVector<Number> pieces;
+
+    // The data is cut into blocks of one size, padded, one for each slab and holder of columns.
+    int column_holders = 1;
+    std::int64_t row_step = 0;            ///< numbers from one row of a block to the next
+    std::int64_t block_step = 0;          ///< numbers from one block to the next
+    AlignedVector<Number> row_blocks;     ///< this rank's slab, a block for each holder of columns
+    AlignedVector<Number> column_blocks;  ///< its columns, a block for each slab; unused on 1 rank
+    std::vector<std::int64_t> row_start;  ///< where each global t starts in the latter
+    FftwPlan<Real> to_columns, to_rows;
+};
+
+}  // namespace opencusp

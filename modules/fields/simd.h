@@ -1,0 +1,66 @@
+// The portable vector type. The compiler maps it to AVX-512, AVX2, SSE2 or NEON registers.
+#pragma once
+
+#include <utility>
+
+namespace opencusp {
+
+#if defined(__AVX512F__)
+constexpr int register_bytes = 64;
+#elif defined(__AVX__)
+constexpr int register_bytes = 32;
+#else
+constexpr int register_bytes = 16;
+#endif
+
+/// The number of Reals in the widest register.
+template <class Real>
+constexpr int register_lanes = register_bytes / static_cast<int>(sizeof(Real));
+
+template <class Real, int lanes>
+struct VectorType {
+    using type [[gnu::vector_size(lanes * sizeof(Real))]] = Real;
+};
+
+/// + - * act lane by lane, and a scalar operand stands for itself in every lane.
+template <class Real, int lanes = register_lanes<Real>>
+using Vector = typename VectorType<Real, lanes>::type;
+
+template <class V>
+constexpr int lanes_of = sizeof(V) / sizeof(decltype(std::declval<V>()[0]));
+
+template <int mask, class V, int... lane>
+V exchange_lanes(V v, std::integer_sequence<int, lane...> /*all*/) {
+#if defined(__clang__)
+    return __builtin_shufflevector(v, v, (lane ^ mask)...);
+#else
+    return __builtin_shuffle(v, decltype(v < V{}){(lane ^ mask)...});
+#endif
+}
+
+/// Lane l of the result is lane l ^ mask of v. Bits of the mask beyond the register are ignored.
+template <int mask, class V>
+V exchange_lanes(V v) {
+    return exchange_lanes<mask % lanes_of<V>>(v, std::make_integer_sequence<int, lanes_of<V>>());
+}
+
+template <class V, class Pattern, int... lane>
+V from_pattern(const Pattern& pattern, int first, std::integer_sequence<int, lane...> /*all*/) {
+    return V{pattern[(first + lane) % pattern.size()]...};
+}
+
+/// The register with pattern[first], pattern[first + 1], ..., repeating the pattern as needed.
+template <class V, class Pattern>
+V from_pattern(const Pattern& pattern, int first = 0) {
+    return from_pattern<V>(pattern, first, std::make_integer_sequence<int, lanes_of<V>>());
+}
+
+template <class V>
+double sum_of_lanes(V v) {
+    if constexpr (lanes_of < V >> 8) v += exchange_lanes<8>(v);
+    if constexpr (lanes_of < V >> 4) v += exchange_lanes<4>(v);
+    if constexpr (lanes_of < V >> 2) v += exchange_lanes<2>(v);
+    return static_cast<double>(v[0]) + v[1];
+}
+
+}  // namespace opencusp

@@ -1,0 +1,131 @@
+// BiCGStab in single precision, as the cycle of a defect correction in double precision.
+#include <algorithm>
+#include <cmath>
+
+#include "fields/sweep.h"
+#include "linsolv/refine.h"
+
+namespace opencusp {
+namespace {
+
+using Single = SpinorOf<float>;
+using Factor = ComplexFactor<float>;
+
+/// The most that a cycle tries to gain: near 1e-7, rounding parts its residual from the true one.
+constexpr double deepest_reduction = 2e-6;
+
+/// A cycle ends if its residual has not halved in this many iterations.
+constexpr int patience = 100;
+
+struct BicgstabVectors {
+    Single b, y, r, p, v, t, preconditioned;
+
+    explicit BicgstabVectors(const Lattice& lattice) {
+        for (Single* vector : {&b, &y, &r, &p, &v, &t, &preconditioned})
+            *vector = make_spinor<float>(lattice);
+    }
+};
+
+/// r -= alpha v. Returns the new |r|^2.
+double half_step(Complex alpha, BicgstabVectors& w) {
+    return sweep_and_sum<float, 1>(*w.r.lattice, [alpha = Factor(alpha), v = registers(w.v),
+                                                  r = registers(w.r)](std::int64_t k, auto* sum) {
+        r[k] -= alpha * v[k];
+        sum[0] += r[k] * r[k];
+    })[0];
+}
+
+/// The omega that minimises |r - omega t|, and b^+ t.
+std::pair<Complex, Complex> smoothing(BicgstabVectors& w) {
+    const auto total = sweep_and_sum<float, 5>(
+        *w.r.lattice,
+        [b = registers(w.b), t = registers(w.t), r = registers(w.r)](std::int64_t k, auto* sum) {
+            const auto it = times_i(t[k]);
+            sum[0] += t[k] * t[k];
+            sum[1] += t[k] * r[k];
+            sum[2] += it * r[k];
+            sum[3] += t[k] * b[k];
+            sum[4] -= it * b[k];
+        });
+    return {Complex(total[1], total[2]) / total[0], Complex(total[3], total[4])};
+}
+
+/// Ends an iteration: updates y, r and p. Returns the new |r|^2 and b^+ r.
+std::pair<double, Complex> full_step(Complex alpha, Complex omega, Complex beta,
+                                     BicgstabVectors& w) {
+    const auto total = sweep_and_sum<float, 3>(
+        *w.r.lattice,
+        [alpha = Factor(alpha), omega = Factor(omega), beta = Factor(beta), b = registers(w.b),
+         t = registers(w.t), v = registers(w.v), y = registers(w.y), r = registers(w.r),
+         p = registers(w.p)](std::int64_t k, auto* sum) {
+            const auto next_r = r[k] - omega * t[k];
+            y[k] += alpha * p[k] + omega * r[k];
+            p[k] = next_r + beta * (p[k] - omega * v[k]);
+            r[k] = next_r;
+            sum[0] += next_r * next_r;
+            sum[1] += b[k] * next_r;
+            sum[2] += times_i(b[k]) * next_r;
+        });
+    return {total[0], Complex(total[1], total[2])};
+}
+
+/// Solves A P y = b, for |b| = 1, until the residual is below `goal`.
+SolveReport iterate_single(const PreconditionedOperator& op, double goal, int iterations,
+                           BicgstabVectors& w) {
+    SolveReport spent;
+    const auto apply = [&](const Single& in, Single& out) {
+        op.P_single(in, w.preconditioned);
+        op.A_single(w.preconditioned, out);
+        ++spent.operator_calls;
+    };
+    set_zero(w.y);
+    w.r = w.p = w.b;
+    Complex rho = 1;
+    double r2 = 1;
+    double record = 1;
+    int deadline = patience;
+    while (r2 > goal * goal && spent.iterations < std::min(iterations, deadline)) {
+        ++spent.iterations;
+        apply(w.p, w.v);
+        const Complex bv = dot(w.b, w.v);
+        const Complex alpha = rho / bv;
+        r2 = half_step(alpha, w);
+        if (r2 <= goal * goal) {
+            add_scaled(alpha, w.p, w.y);
+            break;
+        }
+        apply(w.r, w.t);
+        // The half step made b^+ r zero. So beta is known before r is, and one pass does the rest.
+        const auto [omega, bt] = smoothing(w);
+        std::tie(r2, rho) = full_step(alpha, omega, -bt / bv, w);
+        if (r2 < record / 4) {
+            record = r2;
+            deadline = spent.iterations + patience;
+        }
+    }
+    spent.residual = std::sqrt(r2);
+    return spent;
+}
+
+}  // namespace
+
+SolveReport bicgstab(const PreconditionedOperator& op, const Spinor& source, Spinor& x,
+                     const StopRule& stop) {
+    BicgstabVectors w(*source.lattice);
+    const auto cycle = [&](Spinor& residual, double norm, double goal, int iterations,
+                           Spinor& solution) {
+        // Cycles of equal depth, which end a little below the goal to allow for rounding.
+        const double needed = std::clamp(0.9 * goal / norm, 1e-20, 0.4);
+        const double cycles = std::ceil(std::log(needed) / std::log(deepest_reduction));
+        round_scaled(1 / norm, residual, w.b);
+        const SolveReport spent = iterate_single(op, std::pow(needed, 1 / cycles), iterations, w);
+        if (spent.residual < 1) {
+            op.P_single(w.y, w.preconditioned);
+            add_scaled(norm, w.preconditioned, solution);
+        }
+        return spent;
+    };
+    return refine(op.A, cycle, source, x, stop, Start::from_zero);
+}
+
+}  // namespace opencusp
