@@ -1,0 +1,121 @@
+// Single samples, and their average to a given count or error.
+#include <algorithm>
+#include <cinttypes>
+#include <cmath>
+
+#include "opencusp/probes.h"
+
+namespace opencusp {
+namespace {
+
+/// The samples that a rank takes before all compare notes. More would delay the progress line.
+constexpr std::int64_t longest_round = 16;
+
+/// Re x^+ y, in blocks, so that the rounding error stays small for long vectors.
+double real_product(std::span<const Complex> x, std::span<const Complex> y) {
+    constexpr std::size_t block = 1024;
+    double sum = 0;
+    for (std::size_t begin = 0; begin < x.size(); begin += block) {
+        double part = 0;
+        for (std::size_t k = begin; k < std::min(begin + block, x.size()); ++k)
+            part += x[k].real() * y[k].real() + x[k].imag() * y[k].imag();
+        sum += part;
+    }
+    return sum;
+}
+
+/// Welford's update of the mean and of the sum of squared deviations from it.
+void add_sample(const Sample& sample, TraceEstimate& estimate, double& squares) {
+    estimate.samples.push_back(sample);
+    const auto count = static_cast<double>(estimate.samples.size());
+    const double deviation = sample.estimate - estimate.mean;
+    estimate.mean += deviation / count;
+    squares += deviation * (sample.estimate - estimate.mean);
+    estimate.error = count > 1 ? std::sqrt(squares / (count * (count - 1))) : NAN;
+}
+
+std::int64_t fewest_samples(const SampleRule& rule) {
+    return rule.tolerance > 0 ? std::max(rule.count, fewest_samples_to_stop) : rule.count;
+}
+
+/// The number of samples that the rule is expected to need. It is the number at hand, if they do.
+std::int64_t expected_samples(const SampleRule& rule, const TraceEstimate& estimate) {
+    const auto done = static_cast<std::int64_t>(estimate.samples.size());
+    if (done < fewest_samples(rule)) return fewest_samples(rule);
+    if (rule.tolerance <= 0 || estimate.error <= rule.tolerance || done >= rule.limit) return done;
+    const double needed = done * std::pow(estimate.error / rule.tolerance, 2);
+    return std::max(done + 1, static_cast<std::int64_t>(std::min<double>(rule.limit, needed)));
+}
+
+/// The samples `numbers`, of which each rank takes an equal part.
+std::vector<Sample> take_round(MPI_Comm across, int ranks, Range numbers,
+                               const std::function<Sample(std::int64_t)>& sample) {
+    const std::int64_t count = numbers.end - numbers.begin;
+    const std::int64_t each = (count + ranks - 1) / ranks;
+    const std::int64_t first = each * rank_in(across);
+    std::vector<Sample> round(each * ranks);
+    share_errors(across, [&] {
+        for (std::int64_t k = first; k < std::min(first + each, count); ++k)
+            round[k] = sample(numbers.begin + k);
+    });
+    MPI_Allgather(MPI_IN_PLACE, 0, MPI_DATATYPE_NULL, round.data(),
+                  static_cast<int>(each * sizeof(Sample)), MPI_BYTE, across);
+    round.resize(count);
+    return round;
+}
+
+}  // namespace
+
+Sample take_sample(const Sampler& sampler, const Probe& probe, const MatrixAction& M) {
+    Sample sample{probe.a, probe.b};
+    const bool is_zero = static_cast<std::uint64_t>(probe.a) == sampler.probes.p &&
+                         static_cast<std::uint64_t>(probe.b) >= sampler.probes.n;
+    if (is_zero) return sample;
+
+    const auto length = static_cast<std::int64_t>(sampler.indices.size());
+    sampler.x.resize(length);
+    sampler.Mx.resize(length);
+    run_threads(sampler.threads, [&](int thread) {
+        const Range part = part_of(length, sampler.threads, thread);
+        fill_probe(sampler.probes, probe,
+                   std::span(sampler.indices).subspan(part.begin, part.end - part.begin),
+                   std::span(sampler.x).subspan(part.begin, part.end - part.begin));
+    });
+    sample.iterations = M(sampler.x, sampler.Mx);
+    sample.estimate = global_sum(sampler.comm, real_product(sampler.x, sampler.Mx));
+    if (!std::isfinite(sample.estimate))
+        fail("sample %" PRIu64 " of the trace is not finite: the operator gave NaN or infinity",
+             probe.key.number + 1);
+    return sample;
+}
+
+TraceEstimate average_samples(MPI_Comm across, const SampleRule& rule,
+                              const std::function<Sample(std::int64_t number)>& sample,
+                              const SampleObserver& observer) {
+    if (rule.count < 1 || std::max(rule.count, rule.limit) > most_samples)
+        bad_input("the number of samples must lie between 1 and %" PRId64, most_samples);
+    if (!(rule.tolerance >= 0)) bad_input("the tolerance of a trace cannot be negative or NaN");
+    int ranks = 0;
+    MPI_Comm_size(across, &ranks);
+
+    TraceEstimate estimate;
+    double squares = 0;
+    for (std::int64_t done = 0, expected = fewest_samples(rule); done < expected;) {
+        // Samples beyond the first that meets the tolerance are wasted, so approach it by halves.
+        const bool is_certain = done < fewest_samples(rule);
+        const std::int64_t wanted =
+            is_certain
+                ? expected - done
+                : ranks * std::max<std::int64_t>(1, (expected - done) / (2 * std::int64_t{ranks}));
+        const std::int64_t count = ranks == 1 ? 1 : std::min(wanted, ranks * longest_round);
+        for (const Sample& next : take_round(across, ranks, {done, done + count}, sample)) {
+            add_sample(next, estimate, squares);
+            expected = expected_samples(rule, estimate);
+            if (++done == expected) break;
+        }
+        if (observer) observer(done, expected);
+    }
+    return estimate;
+}
+
+}  // namespace opencusp
