@@ -11,6 +11,9 @@
 
 namespace opencusp {
 
+/// The limit for Nt and Ns.
+constexpr int longest_side = 1 << 16;
+
 // ---- Names
 
 /// <directory>/<ensemble>n<number>.h5

@@ -1,0 +1,77 @@
+// The sources of configurations.
+#include "opencusp/job.h"
+
+namespace opencusp {
+namespace {
+
+constexpr double highest_number = 1e9;
+constexpr int most_configurations = 10'000'000;
+
+/// In the order of Source.
+std::vector<std::string> source_names() {
+    return {"stored", "vacuum", "gaussian"};
+}
+
+}  // namespace
+
+Ensemble read_ensemble(Input& input, const Run& run) {
+    const Section section = open_section(input, "Configurations",
+                                         {"source", "cnfg_dir", "ensemble", "first", "last", "step"});
+    Ensemble ensemble;
+    ensemble.source = static_cast<Source>(read_keyword(section, "source", source_names(), "stored"));
+    ensemble.cnfg_dir = read_text(section, "cnfg_dir", "cnfg");
+    ensemble.name = read_name(section, "ensemble", run.name);
+    ensemble.first = read_integer(section, "first", {1, highest_number}, 0);
+    ensemble.last = read_integer(section, "last", {1, highest_number}, 0);
+    ensemble.step = read_integer(section, "step", {1, highest_number}, 1);
+
+    const bool is_stored = ensemble.source == Source::stored;
+    const std::string first = std::to_string(std::max(ensemble.first, 1));
+    if (ensemble.first == 0) note_setting(section, "first", is_stored ? "lowest found" : first);
+    if (ensemble.last == 0) note_setting(section, "last", is_stored ? "highest found" : first);
+    if (ensemble.last != 0 && ensemble.last < ensemble.first)
+        refuse_tag(section, "last", format("last %d is below first %d", ensemble.last, ensemble.first));
+    if ((ensemble.last - std::max(ensemble.first, 1)) / ensemble.step >= most_configurations)
+        refuse_tag(section, "last",
+                   format("last %d asks for more than the limit of %d configurations a run",
+                          ensemble.last, most_configurations));
+    return ensemble;
+}
+
+std::vector<int> select_configurations(MPI_Comm comm, const Ensemble& ensemble) {
+    std::vector<int> found{std::max(ensemble.first, 1)};
+    if (ensemble.source == Source::stored)
+        found = list_configurations(comm, ensemble.cnfg_dir, ensemble.name);
+    int first = ensemble.first;
+    if (first == 0) first = found.empty() ? 1 : found.front();
+
+    std::vector<int> numbers;
+    if (ensemble.last != 0)
+        for (int k = std::min(first, ensemble.last); k <= ensemble.last; k += ensemble.step)
+            numbers.push_back(k);
+    else
+        for (const int k : found)
+            if (k >= first && (k - first) % ensemble.step == 0) numbers.push_back(k);
+    return numbers;
+}
+
+Bosons load_configuration(const Lattice& lattice, const Run& run, const Ensemble& ensemble,
+                          int number) {
+    if (ensemble.source == Source::vacuum) return vacuum_configuration(lattice);
+    if (ensemble.source == Source::gaussian)
+        return gaussian_configuration(lattice, run.model, run.seed, number);
+    return read_configuration(lattice, configuration_path(ensemble.cnfg_dir, ensemble.name, number),
+                              model_attributes(run.model));
+}
+
+Parameters common_parameters(const Run& run, const Ensemble& ensemble) {
+    return {{"size", format("%d %d", run.size[dir_t], run.size[dir_s])},
+            {"g", number_text(run.model.g)},
+            {"Lm", number_text(run.model.Lm)},
+            {"r", number_text(run.model.r)},
+            {"source", source_names()[static_cast<int>(ensemble.source)]},
+            {"ensemble", ensemble.name},
+            {"seed", std::to_string(run.seed)}};
+}
+
+}  // namespace opencusp
