@@ -12,7 +12,8 @@ void describe_all(const std::vector<std::string>& paths) {
     if (paths.empty()) bad_input("name at least one configuration file; see cusp-cnfg --help");
     std::vector<std::string> faults;
     for (const std::string& path : paths) {
-        const auto error = error_from([&] { std::fputs(describe_configuration(path).c_str(), stdout); });
+        const auto error =
+            error_from([&] { std::fputs(describe_configuration(path).c_str(), stdout); });
         if (error) faults.emplace_back(error->what());
     }
     if (faults.size() == 1) bad_input("%s", faults[0].c_str());

@@ -24,9 +24,9 @@ std::string variable_or(const char* name, const char* fallback) {
 /// Whether MPI_Init has left this variable behind. A child that saw it would try to join our job.
 bool belongs_to_our_job(std::string_view variable) {
     if (variable.starts_with("OMPI_MCA_ess_singleton_isolated")) return false;
-    for (const char* prefix : {"PMIX_", "PMI_", "ORTE_", "OMPI_MCA_orte_", "OMPI_MCA_ess", "OMPI_MCA_pmix",
-                               "OMPI_APP_", "OMPI_COMM_", "OMPI_NUM_", "OMPI_FIRST_", "OMPI_UNIVERSE_",
-                               "OMPI_ARGV", "OMPI_COMMAND"})
+    for (const char* prefix :
+         {"PMIX_", "PMI_", "ORTE_", "OMPI_MCA_orte_", "OMPI_MCA_ess", "OMPI_MCA_pmix", "OMPI_APP_",
+          "OMPI_COMM_", "OMPI_NUM_", "OMPI_FIRST_", "OMPI_UNIVERSE_", "OMPI_ARGV", "OMPI_COMMAND"})
         if (variable.starts_with(prefix)) return true;
     return false;
 }
@@ -35,12 +35,14 @@ std::vector<std::string> child_environment(const Launch& launch) {
     std::vector<std::string> variables;
     for (char** entry = environ; *entry != nullptr; ++entry)
         if (!belongs_to_our_job(*entry)) variables.emplace_back(*entry);
-    const std::string bin = std::filesystem::absolute(variable_or("OPENCUSP_BUILD", "build") + "/bin");
+    const std::string bin =
+        std::filesystem::absolute(variable_or("OPENCUSP_BUILD", "build") + "/bin");
     std::vector<std::string> changes{"PATH=" + bin + ":" + variable_or("PATH", "")};
     changes.insert(changes.end(), launch.environment.begin(), launch.environment.end());
     for (const std::string& change : changes) {
         const std::string name = change.substr(0, change.find('='));
-        std::erase_if(variables, [&](const std::string& old) { return old.starts_with(name + "="); });
+        std::erase_if(variables,
+                      [&](const std::string& old) { return old.starts_with(name + "="); });
         if (change != name) variables.push_back(change);
     }
     return variables;
@@ -93,7 +95,9 @@ void put_file(const Scratch& scratch, const std::string& name, const std::string
 Process start_command(const Scratch& scratch, const std::string& command, const Launch& launch) {
     const std::string stem = scratch / format(".output-%.9f", wall_time());
     const std::string mpirun =
-        launch.ranks == 0 ? "" : format("%s -n %d ", variable_or("MPIRUN", "mpirun").c_str(), launch.ranks);
+        launch.ranks == 0
+            ? ""
+            : format("%s -n %d ", variable_or("MPIRUN", "mpirun").c_str(), launch.ranks);
     const std::string script = "exec </dev/null >\"$1.out\" 2>\"$1.err\"\ncd \"$0\"\n" +
                                launch.shell_setup + "\nexec " + mpirun + command;
     std::vector<std::string> words{"sh", "-c", script, scratch.path, stem};

@@ -91,7 +91,8 @@ void write_attributes(hid_t file, const Attributes& attributes) {
 }
 
 std::string attribute_text(const Attribute& attribute) {
-    if (const auto* integer = std::get_if<std::int64_t>(&attribute)) return std::to_string(*integer);
+    if (const auto* integer = std::get_if<std::int64_t>(&attribute))
+        return std::to_string(*integer);
     if (const auto* real = std::get_if<double>(&attribute)) return number_text(*real);
     if (const auto* text = std::get_if<std::string>(&attribute)) return '"' + *text + '"';
     std::vector<std::string> words;

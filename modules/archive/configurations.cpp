@@ -33,7 +33,8 @@ Packing packing_of(const Lattice& lattice, Range slab) {
         packing.offsets.push_back(packing.total);
         for (std::int64_t t = slices.begin; t < slices.end; ++t) {
             const std::int64_t first = (t - slab.begin) * lattice.size[dir_s] + sites.begin;
-            packing.pieces.push_back({first * boson_width, packing.total, (sites.end - sites.begin) * boson_width});
+            packing.pieces.push_back(
+                {first * boson_width, packing.total, (sites.end - sites.begin) * boson_width});
             packing.total += packing.pieces.back().count;
         }
         packing.counts.push_back(packing.total - packing.offsets.back());
@@ -52,7 +53,8 @@ void scatter_slab(Range slab, const std::vector<double>& values, Bosons& fields)
         for (const Packing::Piece& piece : packing.pieces)
             std::copy_n(&values[piece.in_slab], piece.count, &packed[piece.in_packed]);
     MPI_Scatterv(packed.data(), packing.counts.data(), packing.offsets.data(), MPI_DOUBLE,
-                 fields.data.data() + packing.in_field, packing.counts[comm.rank], MPI_DOUBLE, 0, comm);
+                 fields.data.data() + packing.in_field, packing.counts[comm.rank], MPI_DOUBLE, 0,
+                 comm);
 }
 
 /// The result counts on rank 0.
@@ -75,7 +77,8 @@ bool agrees(const ConfigurationInfo& info, const std::string& name, const Attrib
     const double* const wanted = std::get_if<double>(&expected);
     if (wanted == nullptr) return false;
     const double found = real_attribute(info, name);
-    return std::abs(found - *wanted) <= 1e-14 * std::abs(*wanted) || found == static_cast<float>(*wanted);
+    return std::abs(found - *wanted) <= 1e-14 * std::abs(*wanted) ||
+           found == static_cast<float>(*wanted);
 }
 
 void broadcast_attributes(MPI_Comm comm, Attributes& attributes) {

@@ -76,7 +76,8 @@ SlabSpaces select_slab(hid_t dataset, Extent size, Range slab) {
     const std::array<hsize_t, 3> count{static_cast<hsize_t>(slab.end - slab.begin),
                                        static_cast<hsize_t>(size[dir_s]), boson_width};
     const Handle in_file = owned(H5Dget_space(dataset));
-    checked(H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+    checked(
+        H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
     return {in_file, owned(H5Screate_simple(3, count.data(), nullptr))};
 }
 

@@ -16,7 +16,9 @@ void while_reading(const std::string& path, const std::function<void()>& work) {
     if (!error) return;
     if (error->status == exit_bad_input) throw Error(*error);
     const std::string reason = error->what();
-    const auto mentions = [&](const char* words) { return reason.find(words) != std::string::npos; };
+    const auto mentions = [&](const char* words) {
+        return reason.find(words) != std::string::npos;
+    };
     if (mentions("signature not found")) bad_input("%s is not an HDF5 file", path.c_str());
     if (mentions("truncated file") || mentions("addr overflow"))
         bad_input("%s is truncated or corrupt: it ends before its data do", path.c_str());
@@ -72,9 +74,10 @@ void require_expected_size(const FieldsReader& reader) {
     const Extent size = reader.expected_size;
     if (size[dir_t] == 0 || found == size) return;
     const bool is_transposed = found == Extent{size[dir_s], size[dir_t]};
-    bad_input("%s: /fields has the shape (%d, %d, 25), but (Nt, Ns, 25) = (%d, %d, 25) is expected%s",
-              reader.info.path.c_str(), found[dir_t], found[dir_s], size[dir_t], size[dir_s],
-              is_transposed ? "; t and s seem to be transposed" : "");
+    bad_input(
+        "%s: /fields has the shape (%d, %d, 25), but (Nt, Ns, 25) = (%d, %d, 25) is expected%s",
+        reader.info.path.c_str(), found[dir_t], found[dir_s], size[dir_t], size[dir_s],
+        is_transposed ? "; t and s seem to be transposed" : "");
 }
 
 void describe_storage(ConfigurationInfo& info, hid_t type, hid_t creation) {
@@ -88,21 +91,24 @@ void describe_storage(ConfigurationInfo& info, hid_t type, hid_t creation) {
         const H5Z_filter_t filter =
             H5Pget_filter2(creation, k, nullptr, nullptr, nullptr, 0, nullptr, nullptr);
         if (H5Zfilter_avail(filter) <= 0)
-            bad_input("%s: /fields needs the HDF5 filter %d, which is not installed. Save it with "
-                      "gzip or without compression.",
-                      info.path.c_str(), filter);
+            bad_input(
+                "%s: /fields needs the HDF5 filter %d, which is not installed. Save it with "
+                "gzip or without compression.",
+                info.path.c_str(), filter);
         info.has_checksum |= filter == H5Z_FILTER_FLETCHER32;
         is_compressed |= filter != H5Z_FILTER_FLETCHER32 && filter != H5Z_FILTER_SHUFFLE;
     }
     if (is_compressed) info.storage += ", compressed";
 }
 
-/// A cache for the chunks that one time slice touches, so that none is unpacked again for each slab.
+/// A cache for the chunks that one time slice touches, so that none is unpacked again for each
+/// slab.
 Handle chunk_cache(Extent size, hid_t type, hid_t creation) {
     Handle access = owned(H5Pcreate(H5P_DATASET_ACCESS));
     std::array<hsize_t, 3> chunk{};
     if (H5Pget_layout(creation) == H5D_CHUNKED && H5Pget_chunk(creation, 3, chunk.data()) == 3) {
-        const hsize_t numbers = chunk[0] * (size[dir_s] + chunk[1] - 1) * (boson_width + chunk[2] - 1);
+        const hsize_t numbers =
+            chunk[0] * (size[dir_s] + chunk[1] - 1) * (boson_width + chunk[2] - 1);
         checked(H5Pset_chunk_cache(access, 10007, numbers * H5Tget_size(type), 1));
     }
     return access;
@@ -126,7 +132,8 @@ FieldsReader open_fields(const std::string& path, Extent expected_size) {
         const Handle creation = owned(H5Dget_create_plist(reader.dataset));
         describe_storage(reader.info, type, creation);
         reader.dataset = {};  // the cache is set only on a dataset that is not open
-        reader.dataset = open_dataset(reader, "/fields", chunk_cache(reader.info.size, type, creation));
+        reader.dataset =
+            open_dataset(reader, "/fields", chunk_cache(reader.info.size, type, creation));
     });
     return reader;
 }

@@ -25,7 +25,8 @@ Handle create_dataset(hid_t file, Extent size) {
     checked(H5Pset_chunk(creation, 3, chunk.data()));
     checked(H5Pset_fletcher32(creation));
     const Handle space = owned(H5Screate_simple(3, shape.data(), nullptr));
-    return owned(H5Dcreate2(file, "/fields", H5T_IEEE_F64LE, space, H5P_DEFAULT, creation, H5P_DEFAULT));
+    return owned(
+        H5Dcreate2(file, "/fields", H5T_IEEE_F64LE, space, H5P_DEFAULT, creation, H5P_DEFAULT));
 }
 
 /// Closing writes what HDF5 has held back, and so can fail.

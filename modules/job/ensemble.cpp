@@ -15,10 +15,11 @@ std::vector<std::string> source_names() {
 }  // namespace
 
 Ensemble read_ensemble(Input& input, const Run& run) {
-    const Section section = open_section(input, "Configurations",
-                                         {"source", "cnfg_dir", "ensemble", "first", "last", "step"});
+    const Section section = open_section(
+        input, "Configurations", {"source", "cnfg_dir", "ensemble", "first", "last", "step"});
     Ensemble ensemble;
-    ensemble.source = static_cast<Source>(read_keyword(section, "source", source_names(), "stored"));
+    ensemble.source =
+        static_cast<Source>(read_keyword(section, "source", source_names(), "stored"));
     ensemble.cnfg_dir = read_text(section, "cnfg_dir", "cnfg");
     ensemble.name = read_name(section, "ensemble", run.name);
     ensemble.first = read_integer(section, "first", {1, highest_number}, 0);
@@ -30,7 +31,8 @@ Ensemble read_ensemble(Input& input, const Run& run) {
     if (ensemble.first == 0) note_setting(section, "first", is_stored ? "lowest found" : first);
     if (ensemble.last == 0) note_setting(section, "last", is_stored ? "highest found" : first);
     if (ensemble.last != 0 && ensemble.last < ensemble.first)
-        refuse_tag(section, "last", format("last %d is below first %d", ensemble.last, ensemble.first));
+        refuse_tag(section, "last",
+                   format("last %d is below first %d", ensemble.last, ensemble.first));
     if ((ensemble.last - std::max(ensemble.first, 1)) / ensemble.step >= most_configurations)
         refuse_tag(section, "last",
                    format("last %d asks for more than the limit of %d configurations a run",

@@ -25,7 +25,8 @@ Lattice divide_ranks(Input& input, Extent size, const JobPlan& plan) {
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
 
     Layout layout;
-    const auto error = error_from([&] { layout = choose_layout(size, ranks, wanted, std::max(plan.most_groups, 1)); });
+    const auto error = error_from(
+        [&] { layout = choose_layout(size, ranks, wanted, std::max(plan.most_groups, 1)); });
     if (error) refuse_tag(section, has_tag(section, "grid") ? "grid" : "groups", error->what());
     Lattice lattice = make_lattice(MPI_COMM_WORLD, size, layout);
     while (layout.groups > 1 && !memory_suffices(lattice.world, bytes_needed(plan, lattice))) {
@@ -80,7 +81,8 @@ void work_and_log(Job& job, const std::function<void(Job&)>& work) {
         throw Error(*error);
     }
     if (!job.stop_reason.empty())
-        announce(job, job.run.name + " stopped on request (" + job.stop_reason + "); -a continues it.");
+        announce(job,
+                 job.run.name + " stopped on request (" + job.stop_reason + "); -a continues it.");
     log_line(job.log, "Ended %s, after %s\n", date_text().c_str(),
              duration_text(wall_time() - job.started).c_str());
     on_root(job.team, [&] { require_good_log(job); });
@@ -94,7 +96,8 @@ Program job_program(const std::string& name, const std::string& summary) {
             .summary = summary,
             .options = {{"-i", "FILE", "the input file"},
                         {"-a", "", "continue an earlier run"},
-                        {"--dry-run", "", "check the input, and print every parameter and the memory needed"}},
+                        {"--dry-run", "",
+                         "check the input, and print every parameter and the memory needed"}},
             .stoppable = true};
 }
 
@@ -115,16 +118,17 @@ void run_job(const Arguments& arguments, Input& input, const Run& run, const Job
     const std::string description = describe_job(input, lattice, bytes);
     const bool is_dry_run = arguments.options.contains("--dry-run");
     if (is_dry_run && lattice.world.rank == 0) std::fputs(description.c_str(), stdout);
-    require_memory(lattice.world, bytes,
-                   format("%s: a run of size %d %d", input.path.c_str(), run.size[dir_t], run.size[dir_s]));
+    require_memory(
+        lattice.world, bytes,
+        format("%s: a run of size %d %d", input.path.c_str(), run.size[dir_t], run.size[dir_s]));
     if (is_dry_run) return;
 
     share_errors(lattice.world, [&] {
         if (job.team.rank == 0) open_job_log(job, plan.kind);
     });
-    log_line(job.log, "# %s (openCusp %s), input %s, %s %s\n\n%s", arguments.program.c_str(), version(),
-             input.path.c_str(), job.append ? "continued" : "started", date_text().c_str(),
-             description.c_str());
+    log_line(job.log, "# %s (openCusp %s), input %s, %s %s\n\n%s", arguments.program.c_str(),
+             version(), input.path.c_str(), job.append ? "continued" : "started",
+             date_text().c_str(), description.c_str());
 
     // A team that is one of several must hold its error until the others have ended. A single team
     // must not: if only some of its ranks have thrown, they would wait here for ever.
@@ -145,14 +149,16 @@ bool stop_requested(Job& job) {
     enum Reason { none, time_limit, user_signal, term_signal, end_file, bad_log };
     Reason reason = none;
     const double margin = 2 * job.longest_step;  // for one more step, and for a checkpoint after it
-    if (job.run.time_limit > 0 && now - job.started + margin > job.run.time_limit) reason = time_limit;
+    if (job.run.time_limit > 0 && now - job.started + margin > job.run.time_limit)
+        reason = time_limit;
     if (stop_signal() != 0) reason = stop_signal() == SIGTERM ? term_signal : user_signal;
     if (job.team.rank == 0 && file_exists(job.end_file)) reason = end_file;
     if (!job.log.failure.empty()) reason = bad_log;
 
     const auto agreed = static_cast<int>(global_max(job.team, reason));
     if (agreed == bad_log) on_root(job.team, [&] { require_good_log(job); });
-    const std::array<std::string, bad_log> names{"", "time_limit", "SIGUSR1", "SIGTERM", job.end_file};
+    const std::array<std::string, bad_log> names{"", "time_limit", "SIGUSR1", "SIGTERM",
+                                                 job.end_file};
     if (agreed != none) job.stop_reason = names.at(agreed);
     return !job.stop_reason.empty();
 }

@@ -17,7 +17,8 @@ double read_time_limit(const Section& section) {
     const auto minutes = parse_number(text.substr(first + 1, last - first - 1));
     const auto seconds = parse_number(text.substr(last + 1));
     if (first == last || !(hours >= 0 && minutes >= 0 && seconds >= 0))
-        refuse_tag(section, tag, "time_limit must be seconds or hours:minutes:seconds, such as 12:00:00");
+        refuse_tag(section, tag,
+                   "time_limit must be seconds or hours:minutes:seconds, such as 12:00:00");
     return 3600 * *hours + 60 * *minutes + *seconds;
 }
 
@@ -28,7 +29,8 @@ void read_lattice_parameters(Input& input, Run& run) {
     const double g = read_real(section, "g", above(0, 1e12));
     const double Lm = read_real(section, "Lm", above(0, 1e6));
     const int r = read_integer(section, "r", {}, 1);
-    if (r != 1 && r != -1) refuse_tag(section, "r", format("r %d is out of range: it must be 1 or -1", r));
+    if (r != 1 && r != -1)
+        refuse_tag(section, "r", format("r %d is out of range: it must be 1 or -1", r));
     run.model = make_model(run.size, g, Lm, r);
 }
 
@@ -40,7 +42,8 @@ Run read_run(Input& input) {
     run.name = read_name(name, "name");
     run.time_limit = read_time_limit(name);
 
-    const Section directories = open_section(input, "Log and data directories", {"log_dir", "dat_dir"});
+    const Section directories =
+        open_section(input, "Log and data directories", {"log_dir", "dat_dir"});
     run.log_dir = read_text(directories, "log_dir", "log");
     run.dat_dir = read_text(directories, "dat_dir", "dat");
 
@@ -53,7 +56,8 @@ Run read_run(Input& input) {
 SolverParameters read_solver(Input& input) {
     const Section section = open_section(input, "Solver", {"solver", "res", "nmx"});
     SolverParameters solver;
-    solver.kind = static_cast<SolverKind>(read_keyword(section, "solver", {"auto", "bicgstab", "cg"}, "auto"));
+    solver.kind = static_cast<SolverKind>(
+        read_keyword(section, "solver", {"auto", "bicgstab", "cg"}, "auto"));
     solver.stop.res = read_real(section, "res", above(0, 0.1), solver.stop.res);
     solver.stop.nmx = read_integer(section, "nmx", {1, 1e9}, solver.stop.nmx);
     return solver;

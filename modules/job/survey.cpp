@@ -14,11 +14,15 @@ struct Report {
 
 void require_some(const Ensemble& ensemble, const std::vector<int>& selected) {
     if (!selected.empty()) return;
-    const std::string example = configuration_path(ensemble.cnfg_dir, ensemble.name, std::max(ensemble.first, 1));
-    const bool has_replicas = file_exists(configuration_path(ensemble.cnfg_dir, replica_name(ensemble.name, 0), 1));
-    bad_input("no configurations were found: there is no file such as %s. %s", example.c_str(),
-              has_replicas ? "There are replicas: choose one with the tag ensemble, which ends in -r0, -r1, ..."
-                           : "Set cnfg_dir and ensemble in [Configurations], or run cusp-rhmc.");
+    const std::string example =
+        configuration_path(ensemble.cnfg_dir, ensemble.name, std::max(ensemble.first, 1));
+    const bool has_replicas =
+        file_exists(configuration_path(ensemble.cnfg_dir, replica_name(ensemble.name, 0), 1));
+    bad_input(
+        "no configurations were found: there is no file such as %s. %s", example.c_str(),
+        has_replicas
+            ? "There are replicas: choose one with the tag ensemble, which ends in -r0, -r1, ..."
+            : "Set cnfg_dir and ensemble in [Configurations], or run cusp-rhmc.");
 }
 
 /// Opens the tables on rank 0, and returns the configurations that they lack.
@@ -35,11 +39,13 @@ std::vector<int> open_survey(Job& job, const Ensemble& ensemble, const Survey& s
     std::ranges::sort(files.done);
     const auto last = static_cast<int>(files.done.back());
     log_line(job.log, "Continuing after configuration %d", last);
-    std::erase_if(wanted, [&](int number) { return std::ranges::binary_search(files.done, number); });
+    std::erase_if(wanted,
+                  [&](int number) { return std::ranges::binary_search(files.done, number); });
     if (const auto passed = std::erase_if(wanted, [&](int number) { return number < last; }))
-        announce_warning(job, format("%zu of the configurations asked for come before %d, the last in the "
-                                     "tables, and are left out: tables grow only at their end",
-                                     passed, last));
+        announce_warning(
+            job, format("%zu of the configurations asked for come before %d, the last in the "
+                        "tables, and are left out: tables grow only at their end",
+                        passed, last));
     return wanted;
 }
 

@@ -23,13 +23,15 @@ double last_intact(const std::string& path, double last_done) {
 
 SurveyFiles open_survey_files(Job& job, const Ensemble& ensemble, const Survey& survey) {
     TableHeader header{common_parameters(job.run, ensemble), {}};
-    header.parameters.insert(header.parameters.end(), survey.parameters.begin(), survey.parameters.end());
+    header.parameters.insert(header.parameters.end(), survey.parameters.begin(),
+                             survey.parameters.end());
     SurveyFiles files;
     double last = 0;
     for (const SurveyTable& table : survey.tables) {
         const std::string path = table_path(job.run, table.kind);
         if (last > 0 && !file_exists(path))
-            announce_warning(job, path + " is missing; the new one will lack the earlier configurations");
+            announce_warning(
+                job, path + " is missing; the new one will lack the earlier configurations");
         if (last > 0) last = last_intact(path, last);
         header.columns = table.columns;
         files.tables.push_back(open_table(path, header, job.append));
