@@ -35,9 +35,9 @@ std::vector<std::string> child_environment(const Launch& launch) {
     std::vector<std::string> variables;
     for (char** entry = environ; *entry != nullptr; ++entry)
         if (!belongs_to_our_job(*entry)) variables.emplace_back(*entry);
-    const std::string bin =
-        std::filesystem::absolute(variable_or("OPENCUSP_BUILD", "build") + "/bin");
-    std::vector<std::string> changes{"PATH=" + bin + ":" + variable_or("PATH", "")};
+    const std::string build = std::filesystem::absolute(variable_or("OPENCUSP_BUILD", "build"));
+    std::vector<std::string> changes{"PATH=" + build + "/bin:" + build +
+                                     "/devel:" + variable_or("PATH", "")};
     changes.insert(changes.end(), launch.environment.begin(), launch.environment.end());
     for (const std::string& change : changes) {
         const std::string name = change.substr(0, change.find('='));

@@ -44,7 +44,7 @@ struct Outcome {
 };
 
 /// Runs a shell command such as "cusp-trace -i demo.in -a" in the scratch directory, with
-/// $OPENCUSP_BUILD/bin (by default build/bin) first in the PATH.
+/// bin and devel of $OPENCUSP_BUILD (by default build) first in the PATH.
 Outcome run_command(const Scratch& scratch, const std::string& command, const Launch& launch = {});
 
 /// A command in the background. If it is not waited for, it is killed with its last copy.

@@ -1,0 +1,165 @@
+#include <bit>
+#include <cmath>
+
+#include "support/check.h"
+#include "support/mutate.h"
+#include "support/programs.h"
+
+using namespace opencusp;
+
+namespace {
+
+const TableHeader header{{{"size", "16 8"}, {"g", "50"}}, {"cnfg", "trace"}};
+const std::vector<Row> three_rows{{1, 1970.25}, {2, -0.125}, {10, 3e-20}};
+const std::vector<double> traces{1970.25, -0.125, 3e-20};
+
+std::string table_complaint(const std::string& bytes, const std::string& column = "trace") {
+    return error_of(exit_bad_input, [&] { table_column(parse_table(bytes, "t.dat"), column); });
+}
+
+}  // namespace
+
+TEST_CASE("a table keeps every bit of its numbers, its header and its labels") {
+    std::vector<Row> rows{{INFINITY}, {-0.0}, {5e-324}, {1e15}, {-1.7976931348623157e308}};
+    for (int k = 0; k < 2000; ++k) {
+        const auto value = std::bit_cast<double>(random_bits({}, k)[0]);
+        if (!std::isnan(value)) rows.push_back({value});
+    }
+    const Table numbers = parse_table(table_text({{}, {"x"}}, rows), "t.dat");
+    REQUIRE(row_count(numbers) == rows.size());
+    int differing = 0;
+    for (std::size_t k = 0; k < rows.size(); ++k)
+        differing += std::bit_cast<std::uint64_t>(numbers.values[0][k]) !=
+                     std::bit_cast<std::uint64_t>(rows[k][0]);
+    CHECK(differing == 0);
+    CHECK(number_text(1e6) == "1000000");
+
+    const Table results = parse_table(
+        table_text({header.parameters, {"observable", "value"}}, {{199.5}, {NAN}}, {"f", "mass"}),
+        "t.dat");
+    CHECK(results.labels == std::vector<std::string>{"f", "mass"});
+    CHECK(table_column(results, "value")[0] == 199.5);
+    CHECK(std::isnan(table_column(results, "value")[1]));
+    CHECK(find_parameter(results.header.parameters, "size") == "16 8");
+}
+
+TEST_CASE("tables as people and spreadsheets save them read alike") {
+    const std::string plain = "# cnfg trace\n1 1970.25\n2 -0.125\n10 3e-20\n";
+    const std::string csv = "cnfg,trace\n1,1970.25\n2,-0.125\n10,3e-20\n";
+    const std::string ours = table_text(header, three_rows);
+    for (const std::string& variant :
+         {plain,
+          csv,
+          ours,
+          ours + ours.substr(0, ours.find("1 1970")),
+          ours.substr(0, ours.size() - 1),
+          plain.substr(0, plain.size() - 1),
+          plain.substr(2),
+          "\xEF\xBB\xBF" + csv,
+          "\xFF\xFE" + as_utf16(replaced(plain, "\n", "\r\n"), false),
+          replaced(plain, " ", "\t"),
+          replaced(plain, "\n", "  # note\n\n"),
+          replaced(plain, "e-20", "D-20"),
+          "# caf\xE9, run 3\n" + plain,
+          "```\n" + plain + "```\n",
+          "My results\n\n" + csv,
+          "sep=;\n" + replaced(csv, ",", ";"),
+          replaced(csv, ",", ", "),
+          replaced(csv, "\n", ",\n,,\n"),
+          '"' + replaced(replaced(csv.substr(0, csv.size() - 1), ",", "\",\""), "\n", "\"\n\"") +
+              '"',
+          std::string("my note\ttrace\na\t1970.25\n\t-0.125\nb c\t3e-20\n")}) {
+        CAPTURE(variant);
+        CHECK(table_column(parse_table(variant, "t.dat"), "trace") == traces);
+    }
+    CHECK(table_column(parse_table(plain.substr(13), "t.dat"), "2") == traces);
+}
+
+TEST_CASE("what is wrong with a table is named") {
+    CHECK(table_complaint("") == "t.dat is empty");
+    CHECK(contains(table_complaint("# cnfg trace\n1 2\n", "trcae"), "did you mean \"trace\"?"));
+    CHECK(contains(table_complaint("# cnfg trace\n1 2\n2 3 4\n"), "t.dat:3: the row has 3 values"));
+    CHECK(contains(table_complaint("# cnfg trace\n1 2 3\n"), "must name the columns"));
+    CHECK(contains(table_complaint("# trace trace\n1 2\n"), "several columns"));
+    CHECK(contains(table_complaint("cnfg,trace\n1,2\n2,\n3,4\n"), "t.dat:3: in column \"trace\""));
+    CHECK(
+        contains(table_complaint("# trace\n1\nlost\n"), "t.dat:3: in column \"trace\", \"lost\""));
+    for (const char* text : {"# cnfg trace\n1 2,5\n", "cnfg;trace\n1;2,5\n", "trace\n2,5\n"})
+        CHECK(contains(table_complaint(text),
+                       "t.dat:2: in column \"trace\", \"2,5\" has a decimal comma"));
+    const std::string newer =
+        replaced(table_text(header, three_rows), "version = 1", "version = 2");
+    CHECK(contains(table_complaint(newer), "format_version"));
+}
+
+TEST_CASE("a table is never overwritten, and continues only with its own parameters") {
+    const Scratch scratch;
+    const std::string path = scratch / "t.dat";
+    open_table(path, {{{"g", "7"}}, {"other"}}, false);  // with no rows, there is nothing to lose
+    append_rows(open_table(path, header, false), three_rows);
+    const auto refusal = [&](const TableHeader& wanted, bool append) {
+        return error_of(exit_bad_input, [&] { open_table(path, wanted, append); });
+    };
+    CHECK(contains(refusal(header, false), "Continue with -a"));
+    CHECK(contains(refusal({{{"size", "16 8"}, {"g", "60"}}, header.columns}, true),
+                   "g was 50, and is now 60"));
+    CHECK(contains(refusal({{{"size", "16 8"}}, header.columns}, true),
+                   "g was 50, and is now not set"));
+    CHECK(contains(refusal({header.parameters, {"cnfg", "error"}}, true), "its columns"));
+    CHECK(read_file(path) == table_text(header, three_rows));
+
+    const OutputFile table = open_table(path, header, true);
+    CHECK(contains(error_of(exit_failure, [&] { open_table(path, header, true); }), "another run"));
+    drop_rows_after(table, 2);
+    append_rows(table, {{3, 7}});
+    CHECK(table_column(read_table(path), "cnfg") == std::vector<double>{1, 2, 3});
+}
+
+TEST_CASE("a table cut at any byte resumes to the same file, and never shows a wrong number") {
+    const Scratch scratch;
+    const std::string whole = table_text(header, three_rows);
+    for (std::size_t length = 0; length <= whole.size(); ++length) {
+        CAPTURE(length);
+        put_file(scratch, "t.dat", whole.substr(0, length));
+        if (length > whole.find("1 1970")) {
+            const std::vector<double> seen = table_column(read_table(scratch / "t.dat"), "trace");
+            CHECK(std::equal(seen.begin(), seen.end(), traces.begin()));
+        }
+        const OutputFile table = open_table(scratch / "t.dat", header, true);
+        const int kept = static_cast<int>(row_count(read_table(table.path)));
+        append_rows(table, {three_rows.begin() + kept, three_rows.end()});
+        CHECK(read_file(table.path) == whole);
+    }
+}
+
+TEST_CASE("a replacement that fails leaves the old file") {
+    const Scratch scratch;
+    replace_file(scratch / "f", "old");
+    const auto give_up = [](const std::string& temporary) {
+        replace_file(temporary, "half");
+        fail("no more");
+    };
+    CHECK(error_of(exit_failure, [&] { replace_file(scratch / "f", give_up); }) == "no more");
+    CHECK(read_file(scratch / "f") == "old");
+    CHECK(!file_exists(scratch / "f.tmp"));
+}
+
+TEST_CASE("a damaged table is refused, or read as a rectangle") {
+    int accepted = 0, refused = 0;
+    const std::array<std::string, 3> samples{table_text(header, three_rows),
+                                             "a,\"b c\",d\nx,1,2\ny,3,4\n", "1 2\n3 4\n"};
+    for (int number = 0; number < 30000; ++number) {
+        const std::string bytes = mutated(samples[number % 3], number);
+        Table table;
+        const std::optional<Error> error = error_from([&] { table = parse_table(bytes, "t.dat"); });
+        ++(error ? refused : accepted);
+        bool is_sound =
+            !error || (error->status == exit_bad_input && contains(error->what(), "t.dat"));
+        is_sound &= table.values.size() == table.header.columns.size();
+        is_sound &= table.labels.empty() || table.labels.size() == row_count(table);
+        for (const auto& column : table.values) is_sound &= column.size() == row_count(table);
+        if (!is_sound) FAIL(bytes);
+    }
+    CHECK(accepted > 1000);
+    CHECK(refused > 1000);
+}
