@@ -1,0 +1,88 @@
+// Operators as explicit matrices.
+#include <algorithm>
+#include <cmath>
+
+#include "exact/complex_lapack.h"
+#include "exact/root.h"
+
+namespace opencusp {
+
+double dense_matrix_bytes(Extent size) {
+    const double n = double{spinor_width} * size[dir_t] * size[dir_s];
+    return sizeof(Complex) * n * n;
+}
+
+DenseMatrix dense_matrix(const Lattice& lattice, const LinearOperator& A) {
+    require_root_memory(lattice, dense_matrix_bytes(lattice.size), "a dense matrix");
+    const std::int64_t n = spinor_width * lattice.volume;
+    DenseMatrix matrix;
+    on_root(lattice.comm, [&] { matrix = DenseMatrix(n); });
+
+    Spinor unit = make_spinor(lattice);
+    Spinor image = make_spinor(lattice);
+    for (std::int64_t site = 0, local_site = 0; site < lattice.volume; ++site) {
+        const bool mine =
+            local_site < lattice.local_volume && global_site(lattice, local_site) == site;
+        for (int component = 0; component < spinor_width; ++component) {
+            set_zero(unit);
+            if (mine) unit.site(local_site)[component_slot(component)] = 1;
+            A(unit, image);
+            const std::vector<Complex> column = gather_spinor(image);
+            if (lattice.comm.rank == 0)
+                std::copy(column.begin(), column.end(),
+                          &matrix(0, spinor_width * site + component));
+        }
+        if (mine) ++local_site;
+    }
+    return matrix;
+}
+
+DenseMatrix dense_inverse(const Dirac& dirac) {
+    const Lattice& lattice = *dirac.coefficients.lattice;
+    DenseMatrix matrix = dense_matrix(lattice, dirac_as_operator(dirac));
+    lapack_on_root(lattice, [&] {
+        const lapack_int n = matrix.n;
+        std::vector<lapack_int> pivots(n);
+        if (LAPACKE_zgetrf(LAPACK_COL_MAJOR, n, n, matrix.data.data(), n, pivots.data()) != 0 ||
+            LAPACKE_zgetri(LAPACK_COL_MAJOR, n, matrix.data.data(), n, pivots.data()) != 0)
+            fail("the fermion operator has no inverse on this configuration");
+    });
+    return matrix;
+}
+
+DenseMatrix dense_ratio(const Dirac& dirac) {
+    DenseMatrix matrix = dense_inverse(dirac);
+    const Stencil stencil = extract_stencil(*dirac.coefficients.lattice, mass_as_operator(dirac));
+    const std::vector<Complex> B = gather_sites(stencil);
+
+    // Each site's 16 rows of O^-1 become those of -B O^-1.
+    const Complex minus_one = -1;
+    const Complex zero = 0;
+    const std::int64_t n = matrix.n;
+    std::vector<Complex> rows(spinor_width * n);
+    for (std::int64_t first = 0; first < n; first += spinor_width) {
+        cblas_zgemm(CblasColMajor, CblasTrans, CblasNoTrans, spinor_width, n, spinor_width,
+                    &minus_one, &B[first / spinor_width * stencil.width], spinor_width,
+                    &matrix(first, 0), n, &zero, rows.data(), spinor_width);
+        for (std::int64_t column = 0; column < n; ++column)
+            std::copy_n(&rows[spinor_width * column], spinor_width, &matrix(first, column));
+    }
+    for (std::int64_t j = 0; j < n; ++j) matrix(j, j) += 1;
+    return matrix;
+}
+
+double dense_ln_det(const Lattice& lattice, const LinearOperator& Q, double shift) {
+    DenseMatrix matrix = dense_matrix(lattice, Q);
+    double ln_det = 0;
+    lapack_on_root(lattice, [&] {
+        const lapack_int n = matrix.n;
+        for (lapack_int j = 0; j < n; ++j) matrix(j, j) += shift;
+        if (LAPACKE_zpotrf(LAPACK_COL_MAJOR, 'L', n, matrix.data.data(), n) != 0)
+            fail("no ln det(Q + %g): the matrix is not positive", shift);
+        for (lapack_int j = 0; j < n; ++j) ln_det += 2 * std::log(matrix(j, j).real());
+    });
+    broadcast(lattice.comm, ln_det);
+    return ln_det;
+}
+
+}  // namespace opencusp

@@ -1,0 +1,33 @@
+// What the files of this module share: above all, handing work to rank 0 of a lattice.
+#pragma once
+
+#include "opencusp/exact.h"
+
+namespace opencusp {
+
+/// Where a spinor stores the component 4 block + i of a site.
+constexpr int component_slot(int component) {
+    return spinor_slot(component / 4, component % 4);
+}
+
+inline LinearOperator dirac_as_operator(const Dirac& dirac) {
+    return [&dirac](const Spinor& in, Spinor& out) { apply_dirac(dirac, in, out); };
+}
+
+inline LinearOperator mass_as_operator(const Dirac& dirac) {
+    return [&dirac](const Spinor& in, Spinor& out) { apply_mass_term(dirac, in, out); };
+}
+
+/// The whole field in the order of the global sites on rank 0, and nothing elsewhere. Collective.
+std::vector<Complex> gather_sites(const Field<Complex>& field);
+
+/// The same for a spinor, in the global index.
+std::vector<Complex> gather_spinor(const Spinor& x);
+
+/// Bad input unless rank 0 has `bytes` of memory for `what`. Collective.
+void require_root_memory(const Lattice& lattice, double bytes, const char* what);
+
+/// `on_root`, with LAPACK on the rank's threads.
+void lapack_on_root(const Lattice& lattice, const std::function<void()>& work);
+
+}  // namespace opencusp
