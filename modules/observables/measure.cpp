@@ -1,0 +1,182 @@
+// cusp-measure: the rows of one configuration, and the run over an ensemble.
+#include <algorithm>
+#include <cmath>
+
+#include "observables/parameters.h"
+#include "opencusp/exact.h"
+
+namespace opencusp {
+namespace {
+
+/// A row of <name>.measure.dat. What is not computed stays NaN.
+struct Scalars {
+    double cnfg = NAN, S_B = NAN, mdSB_dm = NAN, z2 = NAN, lambda_min = NAN, lambda_max = NAN;
+    double ln_det = NAN, pf_sign = NAN, ln_weight = NAN, ln_weight_error = NAN, lnz = NAN;
+};
+
+SurveyTable scalar_table() {
+    return {"measure",
+            {"cnfg", "S_B", "mdSB_dm", "z2", "lambda_min", "lambda_max", "ln_det", "pf_sign",
+             "weight", "ln_weight", "ln_weight_error", "lnz"}};
+}
+
+Row scalar_row(const Scalars& s) {
+    return {s.cnfg,
+            s.S_B,
+            s.mdSB_dm,
+            s.z2,
+            s.lambda_min,
+            s.lambda_max,
+            s.ln_det,
+            s.pf_sign,
+            std::exp(s.ln_weight),
+            s.ln_weight,
+            s.ln_weight_error,
+            s.lnz};
+}
+
+SurveyTable correlator_table() {
+    return {"correlators", {"cnfg", "t", "x", "lnz", "theta", "eta"}};
+}
+
+std::vector<Row> correlator_rows(const Model& model, const MeasureParameters& parameters,
+                                 int number, const Bosons& fields) {
+    const int Nt = fields.lattice->size[dir_t];
+    const BosonCorrelators bosons = boson_correlators(fields);
+    FermionCorrelators fermions{Row(Nt, NAN), Row(Nt, NAN)};
+    if (parameters.fermion_sources > 0) {
+        DiracSolver solver = make_dirac_solver(*fields.lattice, model, parameters.solver);
+        set_configuration(solver, fields);
+        fermions = fermion_correlators(solver, parameters.fermion_sources);
+    }
+    std::vector<Row> rows(Nt);
+    for (int t = 0; t < Nt; ++t)
+        rows[t] = {1.0 * number,   1.0 * t,           bosons.x[t],
+                   bosons.ln_z[t], fermions.theta[t], fermions.eta[t]};
+    return rows;
+}
+
+WeightEstimate find_weight(const MeasureParameters& parameters, const Dirac& dirac,
+                           const RandomStream& stream, double ln_det) {
+    if (parameters.regulator.mu == 0) return {};
+    if (parameters.weight == WeightMethod::none) return {NAN, NAN};
+    if (parameters.weight == WeightMethod::stochastic)
+        return stochastic_weight(dirac, parameters.regulator, stream, parameters.sampling);
+    if (!parameters.determinant) ln_det = exact_determinant(dirac).ln_det;
+    return {exact_ln_weight(dirac, parameters.regulator, ln_det)};
+}
+
+Measurement measure_configuration(const Run& run, const MeasureParameters& parameters, int number,
+                                  const Bosons& fields) {
+    const auto stream = [&](Purpose purpose) {
+        return RandomStream{run.seed, purpose, static_cast<std::uint64_t>(number)};
+    };
+    Scalars s;
+    s.cnfg = number;
+    s.S_B = bosonic_action(run.model, fields);
+    s.mdSB_dm = bosonic_mass_derivative(run.model, fields);
+    s.z2 = mean_z_squared(fields);
+    s.lnz = mean_ln_z(fields);
+    std::string text = format("S_B = %.6f, z2 = %.6f", s.S_B, s.z2);
+
+    if (parameters.spectrum) {
+        const SpectrumReport spectrum = normal_spectrum(
+            run.model, fields, stream(Purpose::spectrum), parameters.solver.stop.nmx);
+        s.lambda_min = spectrum.lowest;
+        s.lambda_max = spectrum.highest;
+        text += format(", spectrum %.4g to %.4g", s.lambda_min, s.lambda_max);
+    }
+    const Dirac dirac = make_dirac(run.model, fields);
+    if (parameters.determinant) {
+        const Determinant determinant = exact_determinant(dirac);
+        s.ln_det = determinant.ln_det;
+        s.pf_sign = determinant.pf_sign;
+        text += format(", ln_det = %.6f, pf_sign = %+d", s.ln_det, determinant.pf_sign);
+    }
+    const WeightEstimate weight =
+        find_weight(parameters, dirac, stream(Purpose::reweighting), s.ln_det);
+    s.ln_weight = weight.ln_weight;
+    s.ln_weight_error = weight.error;
+    if (parameters.regulator.mu > 0) text += format(", ln_weight = %.4f", s.ln_weight);
+    if (weight.sources > 0)
+        text += format(" +- %.4f from %d sources", weight.error, weight.sources);
+
+    Measurement measurement{{{scalar_row(s)}}, text};
+    if (parameters.correlators)
+        measurement.rows.push_back(correlator_rows(run.model, parameters, number, fields));
+    return measurement;
+}
+
+double measurement_bytes(const MeasureParameters& parameters, const Lattice& lattice) {
+    constexpr double spinors = 8;  // the Lanczos vectors, or those of the stochastic weight
+    const double a_site = sizeof(double) * boson_width + sizeof(Complex) * spinor_width * spinors +
+                          dirac_solver_bytes_per_site();
+    const bool exact_weight =
+        parameters.regulator.mu > 0 && parameters.weight == WeightMethod::exact;
+    double on_root = 0;
+    if (parameters.determinant || exact_weight) on_root = exact_determinant_bytes(lattice.size);
+    if (exact_weight && parameters.regulator.preconditioned)
+        on_root = std::max(on_root, dense_matrix_bytes(lattice.size));
+    return a_site * lattice.local_volume + (lattice.comm.rank == 0 ? on_root : 0);
+}
+
+/// "from 0.06 to 0.07".
+std::string range_text(const std::vector<double>& values) {
+    const auto [low, high] = std::minmax_element(values.begin(), values.end());
+    return format("from %.7g to %.7g", *low, *high);
+}
+
+void summarise(Job& job, const MeasureParameters& parameters, const Table& table) {
+    const std::size_t count = row_count(table);
+    if (count == 0) return;
+    announce(job,
+             format("%zu configuration%s in %s", count, count == 1 ? "" : "s", table.path.c_str()));
+    for (const char* name :
+         {"S_B", "mdSB_dm", "z2", "lambda_min", "lambda_max", "ln_det", "ln_weight"}) {
+        const std::vector<double>& values = table_column(table, name);
+        announce(job, format("  %-11s %s", name,
+                             std::isnan(values[0]) ? "not computed" : range_text(values).c_str()));
+    }
+    const std::vector<double>& signs = table_column(table, "pf_sign");
+    announce(job, parameters.determinant
+                      ? format("  pf_sign     negative on %td",
+                               std::count(signs.begin(), signs.end(), -1))
+                      : "  pf_sign     not computed; \"determinant yes\" in [Measurements] would");
+    if (parameters.correlators)
+        announce(job, "Correlators in " + table_path(job.run, "correlators"));
+
+    const std::vector<double>& errors = table_column(table, "ln_weight_error");
+    const double largest = *std::max_element(errors.begin(), errors.end());
+    if (largest > std::max(0.3, 2 * parameters.sampling.tolerance))
+        announce_warning(job, format("the stochastic weights are noisy: ln_weight has errors up to "
+                                     "%.2g. Raise weight_sources in [Measurements]",
+                                     largest));
+}
+
+}  // namespace
+
+void measure_ensemble(const Arguments& arguments) {
+    Input input = read_input(MPI_COMM_WORLD, option_value(arguments, "-i"));
+    const Run run = read_run(input);
+    const Ensemble ensemble = read_ensemble(input, run);
+    const std::vector<int> numbers = select_configurations(MPI_COMM_WORLD, ensemble);
+    const MeasureParameters parameters = read_measurements(input, run, ensemble, numbers);
+
+    JobPlan plan;
+    plan.kind = "measure";
+    plan.most_groups = std::max<int>(1, numbers.size());
+    plan.bytes = [&](const Lattice& lattice) { return measurement_bytes(parameters, lattice); };
+
+    Survey survey;
+    survey.tables = {scalar_table()};
+    if (parameters.correlators) survey.tables.push_back(correlator_table());
+    survey.parameters = parameters.header;
+    survey.measure = [&](int number, const Bosons& fields) {
+        require_regulator(fields.lattice->comm, ensemble, number, parameters.regulator);
+        return measure_configuration(run, parameters, number, fields);
+    };
+    run_job(arguments, input, run, plan,
+            [&](Job& job) { summarise(job, parameters, run_survey(job, ensemble, survey)); });
+}
+
+}  // namespace opencusp
