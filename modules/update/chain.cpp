@@ -1,0 +1,105 @@
+// One step of the Markov chain.
+#include "update/chain.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace opencusp {
+namespace {
+
+RandomStream stream_for(const Chain& chain, Purpose purpose) {
+    return {chain.seed, purpose, static_cast<std::uint64_t>(chain.trajectory), 0, chain.stream};
+}
+
+/// The length is uniform between tau / 2 and 3 tau / 2, so that no mode returns to its start every
+/// time. A given nstep is raised in thermalisation if the chain would be stuck with it.
+Trajectory plan_trajectory(const HmcParameters& hmc, const Chain& chain, bool thermalising) {
+    Trajectory trajectory;
+    trajectory.length =
+        hmc.tau * (0.5 + random_uniform(stream_for(chain, Purpose::trajectory_length), 0));
+    const int tuned = static_cast<int>(std::ceil(trajectory.length / chain.tuning.step));
+    trajectory.steps = hmc.nstep == 0 || thermalising ? std::max(tuned, hmc.nstep) : hmc.nstep;
+    return trajectory;
+}
+
+struct Proposal {
+    Bosons fields;
+    SpectralRange spectrum;
+    double dH = 0;
+};
+
+Proposal propose(Dynamics& dynamics, const Chain& chain, const Trajectory& trajectory) {
+    const HmcParameters& hmc = dynamics.hmc;
+    Pseudofermion& fermion = dynamics.fermion;
+    Bosons fields = chain.fields;
+    Bosons momenta = draw_momenta(dynamics.kinetics, stream_for(chain, Purpose::momenta));
+    const auto bosonic_energy = [&] {
+        return kinetic_energy(dynamics.kinetics, momenta) + bosonic_action(dynamics.model, fields);
+    };
+    const double old_energy = bosonic_energy();
+    const double old_S_F = draw_pseudofermion(fermion, fields, dynamics.heat_bath, hmc.action.stop,
+                                              stream_for(chain, Purpose::pseudofermion));
+    integrate(dynamics, trajectory.length, trajectory.steps, fields, momenta);
+
+    // S_F is positive, so this proposal has no chance, and its spectrum may be anything.
+    const double gain = bosonic_energy() - old_energy;
+    if (!(gain < old_S_F + 1000))
+        fail("the energy blew up. Raise nstep or lower inner_step in [HMC parameters].");
+
+    // Outside the range, a function made for the occasion keeps the Metropolis step exact.
+    const SpectralRange spectrum = measure_spectrum(fermion, fields, hmc.action.stop.nmx,
+                                                    stream_for(chain, Purpose::spectrum));
+    const RationalFunction r =
+        covers(chain.tuning.range, spectrum)
+            ? dynamics.action
+            : approximate_power(-0.25, spectrum.lo / 2, spectrum.hi * 2, hmc.action.tolerance);
+    const double S_F = pseudofermion_action(fermion, fields, r, hmc.action.stop);
+    return {std::move(fields), spectrum, gain + (S_F - old_S_F)};
+}
+
+}  // namespace
+
+Chain start_chain(Dynamics& dynamics, Bosons fields, std::uint64_t seed, std::uint64_t stream) {
+    Chain chain;
+    chain.fields = std::move(fields);
+    chain.seed = seed;
+    chain.stream = stream;
+    chain.spectrum = measure_spectrum(dynamics.fermion, chain.fields, dynamics.hmc.action.stop.nmx,
+                                      stream_for(chain, Purpose::spectrum));
+    chain.tuning =
+        first_tuning(chain.fields.lattice->size, dynamics.model, dynamics.hmc, chain.spectrum);
+    return chain;
+}
+
+Trajectory advance_chain(Dynamics& dynamics, Chain& chain, bool thermalising) {
+    if (thermalising) tune_range(dynamics.hmc, chain.spectrum, chain.tuning);
+    set_ranges(dynamics, chain.tuning.range, force_range(chain.tuning));
+    ++chain.trajectory;
+    Trajectory trajectory = plan_trajectory(dynamics.hmc, chain, thermalising);
+    dynamics.fermion.iterations = 0;
+    try {
+        Proposal proposal = propose(dynamics, chain, trajectory);
+        trajectory.dH = proposal.dH;
+        trajectory.accepted =
+            random_uniform(stream_for(chain, Purpose::metropolis), 0) < std::exp(-proposal.dH);
+        if (trajectory.accepted) {
+            chain.fields = std::move(proposal.fields);
+            chain.spectrum = proposal.spectrum;
+        }
+        chain.failures = 0;
+    } catch (const Error& error) {
+        trajectory.dH = std::numeric_limits<double>::infinity();
+        trajectory.failure = error.what();
+        ++chain.failures;
+    }
+    trajectory.iterations = dynamics.fermion.iterations;
+    if (thermalising) {
+        tune_step(dynamics.hmc, trajectory.dH, chain.tuning);
+        tune_range(dynamics.hmc, chain.spectrum, chain.tuning);
+    }
+    return trajectory;
+}
+
+}  // namespace opencusp

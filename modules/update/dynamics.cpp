@@ -1,0 +1,80 @@
+// The equations of motion on two levels: the pseudofermion kicks the momenta now and then, and in
+// between the fields move under the bosonic force, in finer steps.
+//
+// On average the fermions push z towards 0 like a potential W = 4 sum ln z^2, and the bosonic
+// fluctuations push back almost as hard. To split these two forces would cost many steps. So the
+// inner level has S_B + W and the outer one S_F - W. The sum is the same for any W.
+#include <algorithm>
+#include <cmath>
+
+#include "update/dynamics.h"
+
+namespace opencusp {
+namespace {
+
+/// gradient += weight dW/dz.
+void add_mean_field_gradient(const Bosons& fields, double weight, Bosons& gradient) {
+    static const double kappa = getenv("KAPPA") ? atof(getenv("KAPPA")) : 8;
+    for_each_site(*fields.lattice, [&](int t, int s) {
+        const double* const site = fields.site(t, s);
+        const double factor = kappa * weight / z_squared(site);
+        for (int k = field_z; k < q_width; ++k) gradient.site(t, s)[k] += factor * site[k];
+    });
+}
+
+/// Keeps the solvers from spending nmx iterations on fields that have run away.
+void require_regular(const Bosons& fields) {
+    constexpr double largest = 1e6;
+    constexpr double smallest_z_squared = 1e-6;
+    const Lattice& lattice = *fields.lattice;
+    const bool bounded = std::all_of(fields.data.begin(), fields.data.end(),
+                                     [](double value) { return std::abs(value) < largest; });
+    double z2 = bounded ? largest : -1;
+    for (std::int64_t n = 0; bounded && n < lattice.local_volume; ++n)
+        z2 = std::min(z2, z_squared(fields.site(n)));
+    z2 = global_min(lattice.comm, z2);
+    if (z2 >= smallest_z_squared) return;
+    fail("%s. Raise nstep or lower inner_step in [HMC parameters].",
+         z2 < 0 ? "the fields blew up" : "z came close to 0");
+}
+
+void approximate_on(RationalFunction& r, double power, SpectralRange range, double tolerance) {
+    if (r.lo != range.lo || r.hi != range.hi)
+        r = approximate_power(power, range.lo, range.hi, tolerance);
+}
+
+}  // namespace
+
+Dynamics make_dynamics(const Lattice& lattice, const Model& model, const HmcParameters& hmc) {
+    return {
+        model, hmc, make_kinetics(lattice, model, hmc), make_pseudofermion(lattice, model, hmc), {},
+        {},    {}};
+}
+
+void set_ranges(Dynamics& dynamics, SpectralRange for_action, SpectralRange for_force) {
+    approximate_on(dynamics.heat_bath, 0.125, for_action, dynamics.hmc.action.tolerance);
+    approximate_on(dynamics.action, -0.25, for_action, dynamics.hmc.action.tolerance);
+    approximate_on(dynamics.force, -0.25, for_force, dynamics.hmc.force.tolerance);
+}
+
+void integrate(Dynamics& dynamics, double length, int steps, Bosons& fields, Bosons& momenta) {
+    const HmcParameters& hmc = dynamics.hmc;
+    const Flow drift = [&](double time) { move_fields(dynamics.kinetics, time, momenta, fields); };
+    const Flow bosonic_kick = [&](double time) {
+        add_bosonic_gradient(dynamics.model, fields, -time, momenta);
+        add_mean_field_gradient(fields, -time, momenta);
+    };
+    const Flow bosonic_motion = [&](double time) {
+        const int inner_steps = static_cast<int>(std::ceil(std::abs(time) / hmc.inner_step));
+        compose_flows(Integrator::omf4, time, inner_steps, bosonic_kick, drift);
+        require_regular(fields);
+    };
+    const Flow fermionic_kick = [&](double time) {
+        add_pseudofermion_gradient(dynamics.fermion, fields, dynamics.force, hmc.force.stop, -time,
+                                   momenta);
+        add_mean_field_gradient(fields, time, momenta);
+    };
+    compose_flows(hmc.integrator, length, steps, bosonic_motion, fermionic_kick);
+}
+
+}  // namespace opencusp

@@ -1,0 +1,105 @@
+// Molecular dynamics with H = kinetic energy + S_B + S_F. All is collective over the lattice.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "opencusp/ratfcts.h"
+#include "opencusp/update.h"
+
+namespace opencusp {
+
+// ---- Integrators
+
+/// As the input spells them, in the order of the enum.
+std::vector<std::string> integrator_names();
+
+/// The error in H falls with this power of the step size.
+int integrator_order(Integrator integrator);
+
+/// Advances one part of the equations of motion by a time, which may be negative.
+using Flow = std::function<void(double time)>;
+
+/// Alternates the two flows in `steps` symmetric steps. Starts and ends with `first`.
+void compose_flows(Integrator integrator, double time, int steps, const Flow& first,
+                   const Flow& second);
+
+// ---- Momenta
+
+/// The mass M of the momenta: 2 g (p^2 + inertia) for q, without p^2 if there is no Fourier
+/// acceleration, and 2 g for the auxiliary fields. Free modes then have frequencies near 1.
+struct Kinetics {
+    double auxiliary_mass = 0;
+    double q_mass = 0;         ///< at p = 0
+    std::optional<Fft> fft;    ///< with Fourier acceleration
+    MomentumFactor root;       ///< (M / q_mass)^(1/2)
+    MomentumFactor inverse;    ///< q_mass / M
+    mutable Field<Complex> q;  ///< workspace: the 8 real components in pairs
+};
+
+Kinetics make_kinetics(const Lattice& lattice, const Model& model, const HmcParameters& hmc);
+
+/// Momenta distributed as exp(-kinetic energy).
+Bosons draw_momenta(const Kinetics& kinetics, const RandomStream& stream);
+
+/// momenta M^-1 momenta / 2.
+double kinetic_energy(const Kinetics& kinetics, const Bosons& momenta);
+
+/// fields += time M^-1 momenta.
+void move_fields(const Kinetics& kinetics, double time, const Bosons& momenta, Bosons& fields);
+
+// ---- The pseudofermion, with S_F = xi^+ (Q + mu^2)^(-1/4) xi
+//
+// These functions fail if a solve does not converge. Each solve starts from zero, so that its
+// result depends on the fields and xi alone, however loose it is.
+
+struct Pseudofermion {
+    Model model;
+    double mu = 0;
+    std::optional<Smoother> smoother;  ///< for K
+    Spinor xi;
+    std::int64_t iterations = 0;  ///< counts those of all solves
+};
+
+Pseudofermion make_pseudofermion(const Lattice& lattice, const Model& model,
+                                 const HmcParameters& hmc);
+
+/// Sets xi = r(Q + mu^2) eta, for r near x^(1/8) and a Gaussian eta. Returns |eta|^2, which is S_F.
+double draw_pseudofermion(Pseudofermion& fermion, const Bosons& fields, const RationalFunction& r,
+                          const StopRule& stop, const RandomStream& stream);
+
+/// xi^+ r(Q + mu^2) xi.
+double pseudofermion_action(Pseudofermion& fermion, const Bosons& fields, const RationalFunction& r,
+                            const StopRule& stop);
+
+/// gradient += weight times the derivative of that action by the fields.
+void add_pseudofermion_gradient(Pseudofermion& fermion, const Bosons& fields,
+                                const RationalFunction& r, const StopRule& stop, double weight,
+                                Bosons& gradient);
+
+/// The ends of the spectrum of Q + mu^2, from inside, each to within `spectrum_accuracy`.
+SpectralRange measure_spectrum(Pseudofermion& fermion, const Bosons& fields, int nmx,
+                               const RandomStream& stream);
+constexpr double spectrum_accuracy = 0.1;
+
+// ---- Trajectories
+
+struct Dynamics {
+    Model model;
+    HmcParameters hmc;
+    Kinetics kinetics;
+    Pseudofermion fermion;
+    RationalFunction heat_bath, action, force;
+};
+
+/// The three rational functions are left empty.
+Dynamics make_dynamics(const Lattice& lattice, const Model& model, const HmcParameters& hmc);
+
+/// Makes those rational functions anew whose range has changed.
+void set_ranges(Dynamics& dynamics, SpectralRange for_action, SpectralRange for_force);
+
+/// Integrates the equations of motion, reversibly and preserving volume. Fails if the fields blow
+/// up or a solve does not converge.
+void integrate(Dynamics& dynamics, double length, int steps, Bosons& fields, Bosons& momenta);
+
+}  // namespace opencusp

@@ -1,0 +1,173 @@
+// The run of cusp-rhmc: trajectories, rows and checkpoints, until it is done or has to stop.
+//
+// A row reaches the disk before the checkpoint that covers it, and a checkpoint holds all that
+// steers the chain. So a run that is killed at any moment resumes to the same bits.
+#include <utility>
+
+#include "update/run.h"
+
+namespace opencusp {
+namespace {
+
+struct Generator {
+    Job& job;
+    Generation generation;  ///< with the replica's ensemble
+    Dynamics dynamics;
+    Checkpoint state{};
+    int saved = -1;  ///< the trajectory of the last checkpoint
+    OutputFile table{};
+};
+
+bool is_thermalising(const Generator& run) {
+    return run.state.chain.trajectory < run.generation.schedule.nth;
+}
+
+/// Empty if the chain may go on with its range.
+std::string range_complaint(const Generator& run) {
+    const Chain& chain = run.state.chain;
+    const SpectralRange range = chain.tuning.range;
+    if (is_thermalising(run) || covers(range, chain.spectrum)) return "";
+    const SpectralRange wider = hull(range, {chain.spectrum.lo / 100, chain.spectrum.hi * 4});
+    return format(
+        "the spectrum [%.3g, %.3g] is not safely inside the range [%g, %g] of the "
+        "rational functions. Set \"range %.2g %.2g\" in [HMC parameters]",
+        chain.spectrum.lo, chain.spectrum.hi, range.lo, range.hi, wider.lo, wider.hi);
+}
+
+void save(Generator& run) {
+    const int trajectory = run.state.chain.trajectory;
+    if (run.saved == trajectory) return;
+    on_root(run.job.team, [&] { flush_to_disk(run.table); });
+    const std::string path = write_checkpoint(run.job, run.generation, run.state);
+    log_line(run.job.log, "%s %s",
+             configuration_number(run.generation.schedule, trajectory) > 0
+                 ? "Configuration exported to"
+                 : "Checkpoint written to",
+             path.c_str());
+    run.saved = trajectory;
+}
+
+void start_or_resume(Generator& run) {
+    Job& job = run.job;
+    const Generation& generation = run.generation;
+    std::optional<Checkpoint> found = find_checkpoint(job, generation);
+    run.table = open_history(job, generation, found);
+    on_root(job.team, [&] { make_directory(generation.ensemble.cnfg_dir); });
+    if (found) {
+        run.state = std::move(*found);
+        run.saved = run.state.chain.trajectory;
+        remove_superseded(job, generation, run.saved);
+        announce(job,
+                 format("%s: continuing after trajectory %d", job.run.name.c_str(), run.saved));
+    } else {
+        run.state.chain = first_chain(job, generation, run.dynamics);
+        log_line(job.log, "\nStarting from %s",
+                 generation.start_file.empty() ? "tree-level fluctuations"
+                                               : generation.start_file.c_str());
+    }
+    const std::string complaint = range_complaint(run);
+    if (!complaint.empty() && run.state.chain.trajectory < generation.schedule.ntr)
+        bad_input("%s.", complaint.c_str());
+    save(run);
+}
+
+void log_tuning_in_force(Generator& run) {
+    const Tuning& tuning = run.state.chain.tuning;
+    set_ranges(run.dynamics, tuning.range, force_range(tuning));
+    log_tuning(run.job, run.dynamics, tuning);
+}
+
+void run_trajectory(Generator& run, Tally& tally) {
+    Job& job = run.job;
+    Chain& chain = run.state.chain;
+    const Schedule& schedule = run.generation.schedule;
+    const SpectralRange range = chain.tuning.range;
+    const double started = wall_time();
+    const Trajectory trajectory = advance_chain(run.dynamics, chain, is_thermalising(run));
+    run.state.row = history_row(job.run.model, chain, trajectory);
+    on_root(job.team, [&] { append_rows(run.table, {run.state.row}); });
+    log_trajectory(job, chain, trajectory, wall_time() - started, tally);
+    if (chain.tuning.range.lo != range.lo || chain.tuning.range.hi != range.hi)
+        log_line(job.log, "Range widened to [%g, %g]", chain.tuning.range.lo,
+                 chain.tuning.range.hi);
+    if ((chain.trajectory - schedule.nth) % schedule.dtr_cnfg == 0) save(run);
+
+    if (chain.failures >= run.generation.hmc.max_failures) {
+        save(run);
+        fail("stopped at a checkpoint after trajectory %d, since %d in a row have failed: %s",
+             chain.trajectory, chain.failures, trajectory.failure.c_str());
+    }
+    const std::string complaint = range_complaint(run);
+    if (!complaint.empty() && chain.trajectory < schedule.ntr) {
+        save(run);
+        fail(
+            "stopped at a checkpoint after trajectory %d, with no bias so far: %s, and continue "
+            "with -a.",
+            chain.trajectory, complaint.c_str());
+    }
+}
+
+void run_trajectories(Generator& run) {
+    Job& job = run.job;
+    const Chain& chain = run.state.chain;
+    const Schedule& schedule = run.generation.schedule;
+    Progress progress = start_progress("trajectory", chain.trajectory, schedule.ntr);
+    Tally tally;
+    try {
+        while (chain.trajectory < schedule.ntr && !stop_requested(job)) {
+            run_trajectory(run, tally);
+            show_progress(progress, chain.trajectory,
+                          format("acceptance %.0f%%", 100.0 * tally.accepted / tally.trajectories));
+            if (chain.trajectory != schedule.nth) continue;
+            clear_progress(progress);
+            announce_tally(job, "thermalisation", std::exchange(tally, {}));
+            log_tuning_in_force(run);
+        }
+    } catch (const Error&) {
+        clear_progress(progress);
+        throw;
+    }
+    clear_progress(progress);
+    save(run);
+    announce_tally(job, is_thermalising(run) ? "thermalisation" : "production", tally);
+    if (!is_thermalising(run) && tally.trajectories >= 10 &&
+        2 * tally.accepted < tally.trajectories)
+        announce_warning(job, "the acceptance is low. Set a larger nstep in [HMC parameters].");
+}
+
+}  // namespace
+
+double generation_bytes_per_site(const HmcParameters& hmc) {
+    // The solver holds two vectors a pole. The default range takes some 25 poles on rough fields.
+    const int poles = hmc.range
+                          ? static_cast<int>(approximate_power(-0.25, hmc.range->lo, hmc.range->hi,
+                                                               hmc.action.tolerance)
+                                                 .shift.size())
+                          : 25;
+    return (2 * poles + 14) * spinor_width * sizeof(Complex) + 10 * boson_width * sizeof(double);
+}
+
+void generate_ensemble(Job& job, const Generation& generation) {
+    Generator run{job, generation, make_dynamics(job.lattice, job.run.model, generation.hmc)};
+    Ensemble& ensemble = run.generation.ensemble;
+    ensemble.source = Source::stored;
+    if (job.lattice.layout.groups > 1)
+        ensemble.name = replica_name(ensemble.name, job.lattice.group);
+
+    start_or_resume(run);
+    log_tuning_in_force(run);
+    run_trajectories(run);
+
+    const Schedule& schedule = generation.schedule;
+    const int done = run.state.chain.trajectory;
+    const int newest = (done - schedule.nth) / schedule.dtr_cnfg;
+    std::string line =
+        format("%s: %d of %d trajectories done", job.run.name.c_str(), done, schedule.ntr);
+    if (newest > 0)
+        line += "; the newest configuration is " +
+                configuration_path(ensemble.cnfg_dir, ensemble.name, newest);
+    if (done < schedule.ntr) line += ". Continue with -a";
+    announce(job, line);
+}
+
+}  // namespace opencusp

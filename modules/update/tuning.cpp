@@ -1,0 +1,75 @@
+// The step size and the spectral ranges. They follow from the chain's history, never from timing.
+#include <algorithm>
+#include <cmath>
+
+#include "update/chain.h"
+
+namespace opencusp {
+namespace {
+
+/// Rounds outwards to powers of `base`, so that the rational functions are seldom made anew.
+SpectralRange rounded_outwards(double lo, double hi, double base) {
+    return {std::pow(base, std::floor(std::log(lo) / std::log(base))),
+            std::pow(base, std::ceil(std::log(hi) / std::log(base)))};
+}
+
+/// A decade costs the action about one more pole, while too narrow a range stops the run. On rough
+/// fields the lowest eigenvalue has a long tail towards 0, which shows early in its scatter.
+SpectralRange range_with_margin(const HmcParameters& hmc, const Tuning& tuning) {
+    const double scatter = tuning.widest_gap / tuning.seen.lo;
+    const double margin = std::min(20 * std::pow(scatter, 3), 1e5);
+    const double hi = 10 * tuning.seen.hi;
+    const double lo = std::max({tuning.seen.lo / margin, hmc.mu * hmc.mu / 2, 1e-11 * hi});
+    return rounded_outwards(std::min(lo, tuning.seen.lo / 2), hi, 10);
+}
+
+}  // namespace
+
+bool covers(SpectralRange range, SpectralRange spectrum) {
+    return range.lo <= (1 - spectrum_accuracy) * spectrum.lo &&
+           range.hi >= (1 + spectrum_accuracy) * spectrum.hi;
+}
+
+SpectralRange hull(SpectralRange a, SpectralRange b) {
+    return {std::min(a.lo, b.lo), std::max(a.hi, b.hi)};
+}
+
+SpectralRange force_range(const Tuning& tuning) {
+    return rounded_outwards(tuning.seen.lo / 1.5, tuning.seen.hi * 1.2, 2);
+}
+
+Tuning first_tuning(Extent size, const Model& model, const HmcParameters& hmc,
+                    SpectralRange spectrum) {
+    // The variance of dH grows about as (V / g) step^(2 order).
+    const double load = static_cast<double>(size[dir_t]) * size[dir_s] / model.g;
+    const double unit_step = std::array{0.4, 1.0, 1.5}[static_cast<int>(hmc.integrator)];
+    Tuning tuning;
+    tuning.step = unit_step * std::pow(load, -0.5 / integrator_order(hmc.integrator));
+    tuning.seen = spectrum;
+    tuning.widest_gap = spectrum.lo;
+    tuning.range = hmc.range.value_or(range_with_margin(hmc, tuning));
+    return tuning;
+}
+
+// Stochastic approximation. In equilibrium 2 / (1 + exp |dH|) has the acceptance as its mean, with
+// less noise; on the way there it also counts a large negative dH as an error. The gain falls only
+// when the step size turns (Kesten's rule), so a poor first guess is soon forgotten.
+void tune_step(const HmcParameters& hmc, double dH, Tuning& tuning) {
+    constexpr double most_steps = 1000;
+    const double excess = 2 / (1 + std::exp(std::abs(dH))) - hmc.acceptance;
+    const int direction = excess > 0 ? 1 : -1;
+    if (direction == -tuning.direction) ++tuning.turns;
+    tuning.direction = direction;
+    const double gain = 4.0 / (2 + tuning.turns) / integrator_order(hmc.integrator);
+    tuning.step =
+        std::clamp(tuning.step * std::exp(gain * excess), hmc.tau / most_steps, 2 * hmc.tau);
+}
+
+void tune_range(const HmcParameters& hmc, SpectralRange spectrum, Tuning& tuning) {
+    tuning.seen = hull(tuning.seen, spectrum);
+    tuning.widest_gap = std::max(tuning.widest_gap, spectrum.lo);
+    if (!hmc.range || !covers(tuning.range, spectrum))
+        tuning.range = hull(tuning.range, range_with_margin(hmc, tuning));
+}
+
+}  // namespace opencusp
