@@ -9,13 +9,13 @@
 namespace opencusp {
 namespace {
 
-RandomStream stream_for(const Chain& chain, Purpose purpose) {
+RandomStream stream_for(const ChainState& chain, Purpose purpose) {
     return {chain.seed, purpose, static_cast<std::uint64_t>(chain.trajectory), 0, chain.stream};
 }
 
 /// The length is uniform between tau / 2 and 3 tau / 2, so that no mode returns to its start every
 /// time. A given nstep is raised in thermalisation if the chain would be stuck with it.
-Trajectory plan_trajectory(const HmcParameters& hmc, const Chain& chain, bool thermalising) {
+Trajectory plan_trajectory(const HmcParameters& hmc, const ChainState& chain, bool thermalising) {
     Trajectory trajectory;
     trajectory.length =
         hmc.tau * (0.5 + random_uniform(stream_for(chain, Purpose::trajectory_length), 0));
@@ -30,7 +30,7 @@ struct Proposal {
     double dH = 0;
 };
 
-Proposal propose(Dynamics& dynamics, const Chain& chain, const Trajectory& trajectory) {
+Proposal propose(Dynamics& dynamics, const ChainState& chain, const Trajectory& trajectory) {
     const HmcParameters& hmc = dynamics.hmc;
     Pseudofermion& fermion = dynamics.fermion;
     Bosons fields = chain.fields;
@@ -61,8 +61,9 @@ Proposal propose(Dynamics& dynamics, const Chain& chain, const Trajectory& traje
 
 }  // namespace
 
-Chain start_chain(Dynamics& dynamics, Bosons fields, std::uint64_t seed, std::uint64_t stream) {
-    Chain chain;
+ChainState start_chain(Dynamics& dynamics, Bosons fields, std::uint64_t seed,
+                       std::uint64_t stream) {
+    ChainState chain;
     chain.fields = std::move(fields);
     chain.seed = seed;
     chain.stream = stream;
@@ -73,7 +74,7 @@ Chain start_chain(Dynamics& dynamics, Bosons fields, std::uint64_t seed, std::ui
     return chain;
 }
 
-Trajectory advance_chain(Dynamics& dynamics, Chain& chain, bool thermalising) {
+Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalising) {
     if (thermalising) tune_range(dynamics.hmc, chain.spectrum, chain.tuning);
     set_ranges(dynamics, chain.tuning.range, force_range(chain.tuning));
     ++chain.trajectory;

@@ -40,7 +40,7 @@ SpectralRange hull(SpectralRange a, SpectralRange b);
 // ---- The chain
 
 /// All that the future of a chain depends on, besides the input.
-struct Chain {
+struct ChainState {
     Bosons fields;
     SpectralRange spectrum;  ///< of these fields
     std::uint64_t seed = 1;
@@ -51,7 +51,7 @@ struct Chain {
 };
 
 /// A chain at its start. Collective.
-Chain start_chain(Dynamics& dynamics, Bosons fields, std::uint64_t seed, std::uint64_t stream);
+ChainState start_chain(Dynamics& dynamics, Bosons fields, std::uint64_t seed, std::uint64_t stream);
 
 struct Trajectory {
     double length = 0;
@@ -65,6 +65,6 @@ struct Trajectory {
 /// One trajectory with its Metropolis step; a failed one is rejected. While thermalising it also
 /// tunes. Otherwise the new spectrum may lie outside the range: this step was exact all the same,
 /// but the chain must not go on with that range. Collective.
-Trajectory advance_chain(Dynamics& dynamics, Chain& chain, bool thermalising);
+Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalising);
 
 }  // namespace opencusp

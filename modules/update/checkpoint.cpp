@@ -65,7 +65,7 @@ Tuning stored_tuning(const ConfigurationInfo& info) {
 /// All but the fields.
 Checkpoint stored_state(const ConfigurationInfo& info) {
     Checkpoint checkpoint;
-    Chain& chain = checkpoint.chain;
+    ChainState& chain = checkpoint.chain;
     chain.spectrum = stored_range(info, "spectrum");
     chain.seed = integer_attribute(info, "seed");
     chain.stream = integer_attribute(info, "stream");
@@ -151,7 +151,7 @@ int configuration_number(const Schedule& schedule, int trajectory) {
 
 std::string write_checkpoint(const Job& job, const Generation& generation,
                              const Checkpoint& checkpoint) {
-    const Chain& chain = checkpoint.chain;
+    const ChainState& chain = checkpoint.chain;
     Attributes attributes = fixed_attributes(job.run, generation);
     attributes["spectrum"] = range_attribute(chain.spectrum);
     attributes["stream"] = static_cast<std::int64_t>(chain.stream);
@@ -215,12 +215,12 @@ std::optional<Checkpoint> find_checkpoint(Job& job, const Generation& generation
     return newest;
 }
 
-Chain first_chain(Job& job, const Generation& generation, Dynamics& dynamics) {
+ChainState first_chain(Job& job, const Generation& generation, Dynamics& dynamics) {
     const Run& run = job.run;
     const HmcParameters& hmc = generation.hmc;
     const bool thermalises = generation.schedule.nth > 0;
     bool is_tuned = thermalises || hmc.nstep > 0;
-    Chain chain;
+    ChainState chain;
     if (generation.start_file.empty()) {
         const int replica = job.lattice.group;
         chain =

@@ -24,7 +24,7 @@ bool is_thermalising(const Generator& run) {
 
 /// Empty if the chain may go on with its range.
 std::string range_complaint(const Generator& run) {
-    const Chain& chain = run.state.chain;
+    const ChainState& chain = run.state.chain;
     const SpectralRange range = chain.tuning.range;
     if (is_thermalising(run) || covers(range, chain.spectrum)) return "";
     const SpectralRange wider = hull(range, {chain.spectrum.lo / 100, chain.spectrum.hi * 4});
@@ -79,7 +79,7 @@ void log_tuning_in_force(Generator& run) {
 
 void run_trajectory(Generator& run, Tally& tally) {
     Job& job = run.job;
-    Chain& chain = run.state.chain;
+    ChainState& chain = run.state.chain;
     const Schedule& schedule = run.generation.schedule;
     const SpectralRange range = chain.tuning.range;
     const double started = wall_time();
@@ -109,7 +109,7 @@ void run_trajectory(Generator& run, Tally& tally) {
 
 void run_trajectories(Generator& run) {
     Job& job = run.job;
-    const Chain& chain = run.state.chain;
+    const ChainState& chain = run.state.chain;
     const Schedule& schedule = run.generation.schedule;
     Progress progress = start_progress("trajectory", chain.trajectory, schedule.ntr);
     Tally tally;

@@ -34,7 +34,7 @@ TableHeader history_header(const Run& run, const Generation& generation) {
 
 }  // namespace
 
-Row history_row(const Model& model, const Chain& chain, const Trajectory& trajectory) {
+Row history_row(const Model& model, const ChainState& chain, const Trajectory& trajectory) {
     return {static_cast<double>(chain.trajectory),
             trajectory.dH,
             trajectory.accepted ? 1.0 : 0.0,
@@ -78,7 +78,7 @@ OutputFile open_history(Job& job, const Generation& generation,
     return file;
 }
 
-void log_trajectory(Job& job, const Chain& chain, const Trajectory& trajectory, double seconds,
+void log_trajectory(Job& job, const ChainState& chain, const Trajectory& trajectory, double seconds,
                     Tally& tally) {
     ++tally.trajectories;
     tally.accepted += trajectory.accepted ? 1 : 0;

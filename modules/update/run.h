@@ -11,7 +11,7 @@ namespace opencusp {
 // numbers, the chain is in <dat_dir>/<name>.checkpoint.h5 instead.
 
 struct Checkpoint {
-    Chain chain;
+    ChainState chain;
     Row row;  ///< of the table, for the chain's last trajectory; empty at the start
 };
 
@@ -30,7 +30,7 @@ void remove_superseded(const Job& job, const Generation& generation, int traject
 std::optional<Checkpoint> find_checkpoint(Job& job, const Generation& generation);
 
 /// A new chain, from the file of -c or from tree-level fluctuations.
-Chain first_chain(Job& job, const Generation& generation, Dynamics& dynamics);
+ChainState first_chain(Job& job, const Generation& generation, Dynamics& dynamics);
 
 // ---- The table and the log
 
@@ -38,7 +38,7 @@ Chain first_chain(Job& job, const Generation& generation, Dynamics& dynamics);
 OutputFile open_history(Job& job, const Generation& generation,
                         const std::optional<Checkpoint>& checkpoint);
 
-Row history_row(const Model& model, const Chain& chain, const Trajectory& trajectory);
+Row history_row(const Model& model, const ChainState& chain, const Trajectory& trajectory);
 
 /// Sums over the trajectories of this job, since its start or the end of thermalisation.
 struct Tally {
@@ -50,7 +50,7 @@ struct Tally {
 };
 
 /// Adds a trajectory to the tally and to the log.
-void log_trajectory(Job& job, const Chain& chain, const Trajectory& trajectory, double seconds,
+void log_trajectory(Job& job, const ChainState& chain, const Trajectory& trajectory, double seconds,
                     Tally& tally);
 
 /// The step size and the rational functions in force.

@@ -1,0 +1,199 @@
+#include <cmath>
+
+#include "update/fixture.h"
+
+namespace opencusp {
+namespace {
+
+constexpr Extent odd_size{6, 5};
+constexpr RandomStream some_stream{7};
+const std::vector<std::string> algorithms{"", "preconditioner no\nfourier_acceleration no",
+                                          "mu 0.4", "preconditioner no\nmu 0.4"};
+const std::string exact_forces =
+    "\nforce_tolerance 1e-10\nforce_res 1e-12\ntolerance 1e-10\nres 1e-12";
+
+/// A point in phase space, with its pseudofermion.
+struct PhasePoint {
+    Dynamics dynamics;
+    Bosons fields;
+    Bosons momenta;
+    double eta_squared = 0;
+};
+
+PhasePoint phase_point(const Lattice& lattice, const std::string& lines) {
+    Dynamics dynamics = dynamics_with(lattice, make_model(lattice.size, 30, 3), lines);
+    const Bosons fields = thermalised_chain(lattice, dynamics, 0).fields;
+    const Bosons momenta = draw_momenta(dynamics.kinetics, some_stream);
+    const double eta_squared = draw_pseudofermion(dynamics.fermion, fields, dynamics.heat_bath,
+                                                  dynamics.hmc.action.stop, {8});
+    return {dynamics, fields, momenta, eta_squared};
+}
+
+double fermion_action(Dynamics& dynamics, const Bosons& fields) {
+    return pseudofermion_action(dynamics.fermion, fields, dynamics.action,
+                                dynamics.hmc.action.stop);
+}
+
+double hamiltonian(PhasePoint& point) {
+    return kinetic_energy(point.dynamics.kinetics, point.momenta) +
+           bosonic_action(point.dynamics.model, point.fields) +
+           fermion_action(point.dynamics, point.fields);
+}
+
+double energy_error(PhasePoint point, double length, int steps) {
+    const double before = hamiltonian(point);
+    integrate(point.dynamics, length, steps, point.fields, point.momenta);
+    return hamiltonian(point) - before;
+}
+
+double relative_distance(Bosons value, const Bosons& expected) {
+    add_scaled(-1, expected, value);
+    return std::sqrt(dot(value, value) / dot(expected, expected));
+}
+
+}  // namespace
+
+TEST_CASE("the pseudofermion force is the derivative of its action") {
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
+    for (const std::string& algorithm : algorithms) {
+        PhasePoint point = phase_point(lattice, algorithm + exact_forces);
+        Dynamics& dynamics = point.dynamics;
+        Bosons gradient = make_bosons(lattice);
+        add_pseudofermion_gradient(dynamics.fermion, point.fields, dynamics.action,
+                                   dynamics.hmc.action.stop, 1, gradient);
+        for (int field = 0; field < boson_width; ++field) {
+            Bosons direction = make_bosons(lattice);
+            for (std::int64_t n = 0; n < lattice.local_volume; ++n)
+                direction.site(n)[field] = random_uniform(some_stream, n) - 0.5;
+            const auto action_at = [&](double distance) {
+                Bosons moved = point.fields;
+                add_scaled(distance, direction, moved);
+                return fermion_action(dynamics, moved);
+            };
+            const double numerical = (action_at(1e-4) - action_at(-1e-4)) / 2e-4;
+            CAPTURE(algorithm, field, numerical);
+            CHECK(std::abs(dot(gradient, direction) - numerical) < 1e-6);
+            CHECK(std::abs(numerical) > 1e-4);
+        }
+    }
+}
+
+TEST_CASE("the action after the heat bath is |eta|^2", "[mpi]") {
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
+    for (const std::string& algorithm : algorithms) {
+        CAPTURE(algorithm);
+        PhasePoint point = phase_point(lattice, algorithm);
+        CHECK(relative_error(fermion_action(point.dynamics, point.fields), point.eta_squared) <
+              3e-8);
+        point = phase_point(lattice, algorithm + exact_forces);
+        CHECK(relative_error(fermion_action(point.dynamics, point.fields), point.eta_squared) <
+              3e-10);
+    }
+}
+
+TEST_CASE("the kinetic energy of new momenta is that of their noise", "[mpi]") {
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
+    Bosons noise = make_bosons(lattice);
+    fill_gaussian(some_stream, noise);
+    for (const char* const lines : {"fourier_acceleration yes", "fourier_acceleration no"}) {
+        const PhasePoint point = phase_point(lattice, lines);
+        CHECK(relative_error(kinetic_energy(point.dynamics.kinetics, point.momenta),
+                             dot(noise, noise) / 2) < 1e-13);
+    }
+}
+
+TEST_CASE("the rational functions in use keep their tolerance over their range") {
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
+    const Dynamics dynamics = phase_point(lattice, "range 1e-5 300\ntolerance 1e-9").dynamics;
+    const auto worst_error = [](const RationalFunction& r, double power, SpectralRange range) {
+        double worst = 0;
+        for (int k = 0; k <= 2000; ++k) {
+            const double x = range.lo * std::pow(range.hi / range.lo, k / 2000.0);
+            worst = std::max(worst, relative_error(evaluate(r, x), std::pow(x, power)));
+        }
+        return worst;
+    };
+    CHECK(worst_error(dynamics.heat_bath, 0.125, {1e-5, 300}) <= 1e-9);
+    CHECK(worst_error(dynamics.action, -0.25, {1e-5, 300}) <= 1e-9);
+    CHECK(worst_error(dynamics.force, -0.25, {dynamics.force.lo, dynamics.force.hi}) <=
+          dynamics.hmc.force.tolerance);
+}
+
+TEST_CASE("trajectories reverse, with the loose default forces", "[mpi]") {
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
+    for (const std::string& integrator : integrator_names())
+        for (const std::string& algorithm : {algorithms[0], algorithms[1]}) {
+            PhasePoint point = phase_point(lattice, algorithm + "\nintegrator " + integrator);
+            Bosons fields = point.fields;
+            Bosons momenta = point.momenta;
+            CAPTURE(integrator, algorithm);
+            integrate(point.dynamics, 1.5, 3, fields, momenta);
+            CHECK(relative_distance(fields, point.fields) > 0.1);
+            add_scaled(-2, Bosons(momenta), momenta);
+            integrate(point.dynamics, 1.5, 3, fields, momenta);
+            add_scaled(-2, Bosons(momenta), momenta);
+            CHECK(relative_distance(fields, point.fields) < 1e-9);
+            CHECK(relative_distance(momenta, point.momenta) < 1e-9);
+        }
+}
+
+TEST_CASE("dH falls with the order of the integrator") {
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
+    const auto measured_order = [&](const std::string& lines, int steps) {
+        const PhasePoint point = phase_point(lattice, lines + exact_forces);
+        return std::log2(energy_error(point, 1, steps) / energy_error(point, 1, 2 * steps));
+    };
+    CHECK(std::abs(measured_order("integrator leapfrog", 16) - 2) < 0.05);
+    CHECK(std::abs(measured_order("integrator omf2", 16) - 2) < 0.05);
+    CHECK(std::abs(measured_order("integrator omf4", 8) - 4) < 0.1);
+    CHECK(std::abs(measured_order("integrator omf4\n" + algorithms[1] + "\ninner_step 1", 16) - 4) <
+          0.1);
+}
+
+TEST_CASE("a chain is the same on every grid", "[mpi]") {
+    const auto action_after_three = [](MPI_Comm comm, Layout layout) {
+        const Lattice lattice = make_lattice(comm, odd_size, layout);
+        Dynamics dynamics = dynamics_with(lattice, make_model(odd_size, 30, 3), "");
+        return bosonic_action(dynamics.model, thermalised_chain(lattice, dynamics, 3).fields);
+    };
+    const double alone = action_after_three(MPI_COMM_SELF, {});
+    for (const Layout& layout : all_grids(odd_size))
+        CHECK(relative_error(action_after_three(MPI_COMM_WORLD, layout), alone) < 1e-9);
+}
+
+TEST_CASE("a trajectory that fails is rejected, and names its cause", "[mpi]") {
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
+    const auto cause_of_failure = [&](const std::function<void(HmcParameters&)>& spoil) {
+        Dynamics dynamics = dynamics_with(lattice, make_model(odd_size, 30, 3), "");
+        ChainState chain = thermalised_chain(lattice, dynamics, 0);
+        const Bosons before = chain.fields;
+        spoil(dynamics.hmc);
+        const Trajectory trajectory = advance_chain(dynamics, chain, false);
+        CHECK_FALSE(trajectory.accepted);
+        CHECK(std::isinf(trajectory.dH));
+        CHECK(chain.failures == 1);
+        CHECK(relative_distance(chain.fields, before) == 0);
+        return trajectory.failure;
+    };
+    CHECK(contains(cause_of_failure([](HmcParameters& hmc) { hmc.force.stop.nmx = 2; }), "force"));
+    CHECK(contains(cause_of_failure([](HmcParameters& hmc) {
+                       hmc.tau = 1000;
+                       hmc.nstep = 1;
+                       hmc.inner_step = 20;
+                   }),
+                   "blew up"));
+}
+
+TEST_CASE("dH is right for a proposal outside the range") {
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
+    Dynamics dynamics = dynamics_with(lattice, make_model(odd_size, 10, 3), "nstep 10");
+    ChainState wide = start_chain(dynamics, vacuum_configuration(lattice), 1, 0);
+    ChainState narrow = wide;
+    narrow.tuning.range = {0.8, 1.2};
+    const double dH = advance_chain(dynamics, wide, false).dH;
+    CHECK(covers(wide.tuning.range, wide.spectrum));
+    CHECK(std::abs(advance_chain(dynamics, narrow, false).dH - dH) < 1e-5);
+    CHECK_FALSE(covers(narrow.tuning.range, narrow.spectrum));
+}
+
+}  // namespace opencusp
