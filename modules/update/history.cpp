@@ -27,12 +27,15 @@ TableHeader history_header(const Run& run, const Generation& generation) {
                        {"dtr_cnfg", std::to_string(generation.schedule.dtr_cnfg)},
                        {"mu", number_text(generation.hmc.mu)},
                        {"preconditioner", generation.hmc.preconditioner ? "1" : "0"}});
-    return {parameters,
-            {"traj", "dH", "accepted", "S_B", "mdSB_dm", "z2", "x_corr", "Q_min", "Q_max", "length",
-             "nstep", "iterations", "failed"}};
+    return {parameters, history_columns()};
 }
 
 }  // namespace
+
+std::vector<std::string> history_columns() {
+    return {"traj", "dH", "accepted", "S_B", "mdSB_dm", "z2", "x_corr", "Q_min", "Q_max", "length",
+             "nstep", "iterations", "failed"};
+}
 
 Row history_row(const Model& model, const ChainState& chain, const Trajectory& trajectory) {
     return {static_cast<double>(chain.trajectory),

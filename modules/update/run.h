@@ -38,6 +38,7 @@ ChainState first_chain(Job& job, const Generation& generation, Dynamics& dynamic
 OutputFile open_history(Job& job, const Generation& generation,
                         const std::optional<Checkpoint>& checkpoint);
 
+std::vector<std::string> history_columns();
 Row history_row(const Model& model, const ChainState& chain, const Trajectory& trajectory);
 
 /// Sums over the trajectories of this job, since its start or the end of thermalisation.
