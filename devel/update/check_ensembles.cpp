@@ -9,10 +9,10 @@
 namespace opencusp {
 namespace {
 
-using Histories = std::map<std::string, Chain>;
+using Histories = std::map<std::string, History>;
 
 void record(Histories& histories, const std::string& name, double value) {
-    Chain& history = histories[name];
+    History& history = histories[name];
     history.value.push_back(value);
     history.number.push_back(static_cast<std::int64_t>(history.value.size()));
 }

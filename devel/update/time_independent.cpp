@@ -29,7 +29,7 @@ Cost measure_cost(Extent size, double g, int trajectories, const std::vector<std
     ChainState chain = start_chain(dynamics, gaussian_configuration(lattice, model, 1, 0), 1, 0);
     while (chain.trajectory < 50) advance_chain(dynamics, chain, true);
 
-    std::map<std::string, Chain> histories;
+    std::map<std::string, History> histories;
     const std::vector<std::string> columns = history_columns();
     const std::clock_t started = std::clock();
     for (int k = 0; k < trajectories; ++k) {

@@ -14,10 +14,9 @@ namespace {
 
 /// gradient += weight dW/dz.
 void add_mean_field_gradient(const Bosons& fields, double weight, Bosons& gradient) {
-    static const double kappa = getenv("KAPPA") ? atof(getenv("KAPPA")) : 8;
     for_each_site(*fields.lattice, [&](int t, int s) {
         const double* const site = fields.site(t, s);
-        const double factor = kappa * weight / z_squared(site);
+        const double factor = 8 * weight / z_squared(site);
         for (int k = field_z; k < q_width; ++k) gradient.site(t, s)[k] += factor * site[k];
     });
 }
