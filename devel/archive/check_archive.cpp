@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <cmath>
 #include <filesystem>
 
@@ -89,12 +91,9 @@ TEST_CASE("a file holds no time of day") {
     const Scratch scratch;
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, {5, 4});
     write_configuration(scratch / "a.h5", labelled_fields(lattice), {});
-    const FieldsReader reader = open_fields(scratch / "a.h5");
-    for (const hid_t object : {hid_t{reader.file}, hid_t{reader.dataset}}) {
-        H5O_info1_t info{};
-        checked(H5Oget_info2(object, &info, H5O_INFO_TIME));
-        CHECK(info.ctime == 0);
-    }
+    sleep(1);  // HDF5's time stamps count seconds
+    write_configuration(scratch / "b.h5", labelled_fields(lattice), {});
+    CHECK((read_file(scratch / "a.h5") == read_file(scratch / "b.h5")));
 }
 
 TEST_CASE("other float types, byte orders and compressions are read", "[mpi]") {
