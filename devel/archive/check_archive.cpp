@@ -155,14 +155,15 @@ TEST_CASE("damage anywhere in a file is noticed, or changes nothing") {
     const auto refusal = [&](const std::string& bytes) {
         put_file(scratch, "a.h5", bytes);
         return error_of(exit_bad_input, [&] {
-            CHECK(read_configuration(lattice, scratch / "a.h5").data ==
-                  labelled_fields(lattice).data);
-            CHECK(describe_configuration(scratch / "a.h5") == description);
+            if (read_configuration(lattice, scratch / "a.h5").data !=
+                    labelled_fields(lattice).data ||
+                describe_configuration(scratch / "a.h5") != description)
+                FAIL("the damage went unnoticed");
         });
     };
     CHECK(contains(refusal("just text"), "not an HDF5 file"));
     for (const std::size_t length :
-         {std::size_t{0}, std::size_t{20}, whole.size() / 2, whole.size() - 1})
+         {std::size_t{0}, std::size_t{100}, whole.size() / 2, whole.size() - 1})
         CHECK(contains(refusal(whole.substr(0, length)), "truncated"));
     std::size_t noticed = 0;
     for (std::size_t at = 0; at < whole.size(); at += 7) {
