@@ -63,4 +63,12 @@ Series histogram(const std::string& label, std::span<const double> samples, doub
 /// "199.099(36)", with two digits of the error.
 std::string value_with_error(double value, double error);
 
+// ---- The two jobs of cusp-analyse
+
+/// -i: analyses the tables of the runs that the input files describe.
+void analyse_runs(const Arguments& arguments);
+
+/// --table: prints the average of one column.
+void analyse_table(const Arguments& arguments);
+
 }  // namespace opencusp

@@ -1,0 +1,204 @@
+// The plots of cusp-analyse.
+#include <algorithm>
+#include <cmath>
+
+#include "report/analysis.h"
+
+namespace opencusp {
+namespace {
+
+constexpr int black = 7;
+
+void add_point(Series& series, double x, double y, double error) {
+    series.x.push_back(x);
+    series.y.push_back(y);
+    series.error.push_back(error);
+}
+
+Series level(const std::string& label, Style style, const Axis& x, double y, int colour) {
+    return {label, style, {x.low.value_or(0), x.high.value_or(1)}, {y, y}, {}, colour};
+}
+
+// ---- One point
+
+/// Of the raw measurements, and for cusp-rhmc with the thermalisation.
+Panel history_panel(const AnalysisPoint& point, std::optional<NumberedTable> ReplicaTables::*table,
+                    const std::string& column) {
+    Panel panel{{table == &ReplicaTables::rhmc ? "trajectory" : "configuration"}, {column}};
+    for (const ReplicaTables& replica : point.replicas) {
+        const NumberedTable& numbered = *(replica.*table);
+        const std::vector<double>& values = table_column(numbered.table, column);
+        Series series{point.replicas.size() > 1 && point.replicas.size() <= 7 ? replica.name : "",
+                      Style::line};
+        for (const auto& [number, row] : numbered.row) add_point(series, number, values[row], 0);
+        panel.series.push_back(series);
+    }
+    return panel;
+}
+
+Plot history_plot(const AnalysisPoint& point) {
+    const ReplicaTables& tables = point.replicas.front();
+    Plot plot;
+    if (tables.rhmc || tables.measure)
+        for (const char* column : {"S_B", "z2"})
+            plot.panels.push_back(history_panel(
+                point, tables.rhmc ? &ReplicaTables::rhmc : &ReplicaTables::measure, column));
+    if (tables.measure)
+        plot.panels.push_back(history_panel(point, &ReplicaTables::measure, "mdSB_dm"));
+    if (tables.trace) plot.panels.push_back(history_panel(point, &ReplicaTables::trace, "trace"));
+    return plot;
+}
+
+Plot autocorrelation_plot(const PointResults& results) {
+    Plot plot;
+    for (const std::string name : {"f", "trace", "traj_S_B", "traj_z2", "S_B", "z2"}) {
+        const Average* entry = find_average(results, name);
+        if (!entry || entry->estimate.rho.size() < 2 || plot.panels.size() == 4) continue;
+        const Estimate& estimate = entry->estimate;
+        const double step = estimate.spacing;
+        const Axis lag{
+            entry->over_trajectories ? "distance in trajectories" : "distance in configurations",
+            false, -0.3 * step, (estimate.rho.size() - 0.7) * step};
+        Series rho{
+            "tau_int = " + value_with_error(estimate.tau_int * step, estimate.tau_int_error * step),
+            Style::points,
+            {},
+            estimate.rho,
+            autocorrelation_errors(estimate)};
+        for (std::size_t t = 0; t < rho.y.size(); t++) rho.x.push_back(t * step);
+        const double end = (estimate.window + 0.5) * step;
+        plot.panels.push_back({lag,
+                               {"autocorrelation of " + name, false, {}, 1.1},
+                               {rho,
+                                {"end of the window", Style::dashed, {end, end}, {0, 1}},
+                                level("", Style::line, lag, 0, black)}});
+    }
+    return plot;
+}
+
+Plot mass_plot(const AnalysisPoint& point, const PointResults& results) {
+    const Axis time{"t", false, -0.5, results.slices.size() - 0.5};
+    Series correlator, masses{"effective mass"};
+    for (std::size_t t = 0; t < results.slices.size(); t++) {
+        const TimeSlice& slice = results.slices[t];
+        if (!slice.correlator.contains("x")) return {};
+        add_point(correlator, t, slice.correlator.at("x").value, slice.correlator.at("x").error);
+        if (slice.effective_mass)
+            add_point(masses, t, slice.effective_mass->value, slice.effective_mass->error);
+    }
+    const double tree = tree_level_mass(point.run.model);
+    Panel panel{time,
+                {"mass of x, in lattice units", false, 0, 2 * tree},
+                {masses, level("tree level", Style::dashed, time, tree, black)}};
+    if (const Average* mass = find_average(results, "mass_x")) {
+        const double M = mass->estimate.value, error = mass->estimate.error;
+        const double left = results.plateau[0] - 0.3, right = results.plateau[1] + 0.3;
+        panel.y.high = 2 * std::max(tree, M);
+        panel.series.push_back({"plateau " + value_with_error(M, error),
+                                Style::line,
+                                {left, right, right, left, left},
+                                {M - error, M - error, M + error, M + error, M - error},
+                                {},
+                                1});
+    }
+    return {"", {{time, {"correlator of x"}, {correlator}}, panel}};
+}
+
+// ---- Several points
+
+/// The entries that share a label, in the order of their first appearance.
+using ScanGroups = std::vector<std::pair<std::string, std::vector<ScanEntry>>>;
+
+ScanGroups group_by(const std::vector<ScanEntry>& scan,
+                    const std::function<std::string(const Run&)>& label_of) {
+    ScanGroups groups;
+    for (const ScanEntry& entry : scan) {
+        std::string label = label_of(entry.run) + format(", Lm = %g", entry.run.model.Lm);
+        if (entry.run.model.r != 1) label += ", r = -1";
+        if (entry.mu > 0) label += format(", mu = %g", entry.mu);
+        auto group = std::ranges::find(groups, label, &ScanGroups::value_type::first);
+        if (group == groups.end()) group = groups.insert(group, {label, {}});
+        group->second.push_back(entry);
+    }
+    return groups;
+}
+
+/// Shows f / 4g, with the key, or else f - 4g.
+Panel coupling_panel(const std::vector<ScanEntry>& scan, bool ratio) {
+    const auto shown = [&](double g, double f) { return ratio ? f / (4 * g) : f - 4 * g; };
+    const auto [weakest, strongest] =
+        std::ranges::minmax(scan, {}, [](const ScanEntry& entry) { return entry.run.model.g; });
+    const double low = weakest.run.model.g / 1.5, high = strongest.run.model.g * 1.5;
+    const auto curve = [&](const std::string& label, Style style, int colour,
+                           const std::function<double(double)>& f) {
+        Series series{ratio ? label : "", style, {}, {}, {}, colour};
+        for (int i = 0; i <= 100; i++) {
+            const double g = low * std::pow(high / low, i / 100.0);
+            add_point(series, g, shown(g, f(g)), 0);
+        }
+        return series;
+    };
+
+    Panel panel{{"g", true, low, high}, {ratio ? "f / (4g)" : "f - 4g"}};
+    int colour = 0;
+    for (const auto& [label, entries] : group_by(scan, [](const Run& run) {
+             return format("%dx%d", run.size[dir_t], run.size[dir_s]);
+         })) {
+        Series points{ratio ? label : "", Style::points, {}, {}, {}, colour};
+        for (const auto& [run, mu, f] : entries)
+            add_point(points, run.model.g, shown(run.model.g, f.value),
+                      ratio ? f.error / (4 * run.model.g) : f.error);
+        const double f1 =
+            one_loop_cusp_anomaly(entries.front().run.size, entries.front().run.model);
+        panel.series.push_back(points);
+        panel.series.push_back(
+            curve("its 4g + f1", Style::dashed, colour, [&](double g) { return 4 * g + f1; }));
+        colour = (colour + 1) % black;
+    }
+    panel.series.push_back(curve("continuum series", Style::line, black, continuum_cusp_anomaly));
+    return panel;
+}
+
+Plot coupling_plot(const std::vector<ScanEntry>& scan) {
+    return {"The cusp anomaly at finite lattice spacing",
+            {coupling_panel(scan, true), coupling_panel(scan, false)}};
+}
+
+Plot spacing_plot(const std::vector<ScanEntry>& scan) {
+    double coarsest = 0;
+    for (const ScanEntry& entry : scan) coarsest = std::max(coarsest, entry.run.model.m);
+    Panel panel{{"lattice spacing a m = Lm / Ns", false, -0.05 * coarsest, 1.1 * coarsest},
+                {"f / (4g)"}};
+    Series continuum{"continuum series", Style::points, {}, {}, {}, black};
+    for (const auto& [label, entries] :
+         group_by(scan, [](const Run& run) { return format("g = %g", run.model.g); })) {
+        const double g = entries.front().run.model.g;
+        Series points{label};
+        for (const auto& [run, mu, f] : entries)
+            add_point(points, run.model.m, f.value / (4 * g), f.error / (4 * g));
+        panel.series.push_back(points);
+        continuum.x.push_back(0);
+        continuum.y.push_back(continuum_cusp_anomaly(g) / (4 * g));
+    }
+    panel.series.push_back(continuum);
+    return {"The cusp anomaly against the lattice spacing", {panel}};
+}
+
+}  // namespace
+
+NamedPlots point_plots(const AnalysisPoint& point, const PointResults& results) {
+    NamedPlots plots{{"history", history_plot(point)},
+                     {"autocorrelation", autocorrelation_plot(results)}};
+    if (!results.slices.empty()) plots["mass"] = mass_plot(point, results);
+    if (const Average* f = find_average(results, "f"))
+        plots["f"] = coupling_plot({{point.run, 0, f->estimate}});
+    std::erase_if(plots, [](const auto& entry) { return entry.second.panels.empty(); });
+    for (auto& [kind, plot] : plots) plot.title = point.run.name + ": " + point_title(point);
+    return plots;
+}
+
+NamedPlots scan_plots(const std::vector<ScanEntry>& scan) {
+    return {{"scan-coupling", coupling_plot(scan)}, {"scan-spacing", spacing_plot(scan)}};
+}
+
+}  // namespace opencusp

@@ -1,0 +1,142 @@
+// The tables and the text that cusp-analyse writes.
+#include <cmath>
+
+#include "report/analysis.h"
+
+namespace opencusp {
+namespace {
+
+double one_loop_f(const Run& run) {
+    return 4 * run.model.g + one_loop_cusp_anomaly(run.size, run.model);
+}
+
+std::string replica_names(const AnalysisPoint& point) {
+    std::vector<std::string> names;
+    names.reserve(point.replicas.size());
+    for (const ReplicaTables& replica : point.replicas) names.push_back(replica.name);
+    return join(names);
+}
+
+Parameters point_parameters(const AnalysisPoint& point, const PointResults& results) {
+    Parameters parameters = point.physics;
+    parameters.insert(parameters.end(), {{"replicas", replica_names(point)},
+                                         {"stau", number_text(point.options.S)},
+                                         {"sign", results.sign},
+                                         {"reweighting", results.reweighting}});
+    return parameters;
+}
+
+std::string budget_text(const ErrorBudget& budget) {
+    if (std::isnan(budget.estimator))
+        return "  The trace table has no errors, so the estimator's share of the error is "
+               "unknown.\n";
+    const std::string shares =
+        format("  error from the ensemble %.2g, from the trace estimator %.2g\n", budget.ensemble,
+               budget.estimator);
+    if (budget.estimator == 0) return shares;
+    return shares + format("  probes a configuration: %.3g used; ", budget.probes_used) +
+           (std::isnan(budget.probes_needed)
+                ? "their noise hides the ensemble's variance of the trace, so use more\n"
+                : format("%.0f would give a tenth of the ensemble's variance of the trace\n",
+                         budget.probes_needed));
+}
+
+std::string cusp_text(const Run& run, const Estimate& f, const ErrorBudget& budget) {
+    const double tree = 4 * run.model.g;
+    const double continuum = continuum_cusp_anomaly(run.model.g);
+    return format("\n  %-26s %-16s %s\n", "", "f", "f - 4g") +
+           format("  %-26s %-16s %s\n", "measured", value_with_error(f.value, f.error).c_str(),
+                  value_with_error(f.value - tree, f.error).c_str()) +
+           format("  %-26s %-16.4f %.4f\n", "4g + f1 on this lattice", one_loop_f(run),
+                  one_loop_f(run) - tree) +
+           format("  %-26s %-16.4f %.4f\n\n", "continuum series", continuum, continuum - tree) +
+           budget_text(budget);
+}
+
+}  // namespace
+
+std::string averages_table(const Parameters& parameters, const std::vector<Average>& averages) {
+    std::vector<Row> rows;
+    std::vector<std::string> labels;
+    for (const auto& [named, estimate, over_trajectories] : averages) {
+        labels.push_back(named.name);
+        rows.push_back({estimate.value, estimate.error, estimate.tau_int, estimate.tau_int_error,
+                        double(estimate.window), double(estimate.count)});
+    }
+    return table_text(
+        {parameters,
+         {"observable", "value", "error", "tau_int", "tau_int_error", "window", "count"}},
+        rows, labels);
+}
+
+std::string results_table(const AnalysisPoint& point, const PointResults& results) {
+    Parameters parameters = point_parameters(point, results);
+    if (find_average(results, "f"))
+        parameters.insert(parameters.end(),
+                          {{"f_one_loop", number_text(one_loop_f(point.run))},
+                           {"f_continuum", number_text(continuum_cusp_anomaly(point.run.model.g))},
+                           {"f_error_ensemble", number_text(results.budget.ensemble)},
+                           {"f_error_estimator", number_text(results.budget.estimator)},
+                           {"nsrc_needed", number_text(results.budget.probes_needed)}});
+    if (!results.plateau.empty())
+        parameters.insert(parameters.end(),
+                          {{"plateau", format("%d %d", results.plateau[0], results.plateau[1])},
+                           {"mass_x_tree", number_text(tree_level_mass(point.run.model))}});
+    return averages_table(parameters, results.averages);
+}
+
+std::string slices_table(const AnalysisPoint& point, const PointResults& results) {
+    TableHeader header{point_parameters(point, results), {"t"}};
+    std::vector<Row> rows;
+    for (std::size_t t = 0; t < results.slices.size(); t++) rows.push_back({double(t)});
+    for (const std::string name : {"x", "lnz", "theta", "eta", "mass_x"}) {
+        header.columns.insert(header.columns.end(), {name, name + "_error"});
+        for (std::size_t t = 0; t < rows.size(); t++) {
+            const TimeSlice& slice = results.slices[t];
+            std::optional<Estimate> estimate;
+            if (name == "mass_x") estimate = slice.effective_mass;
+            if (slice.correlator.contains(name)) estimate = slice.correlator.at(name);
+            rows[t].insert(rows[t].end(),
+                           {estimate ? estimate->value : NAN, estimate ? estimate->error : NAN});
+        }
+    }
+    return table_text(header, rows);
+}
+
+std::string summary_text(const AnalysisPoint& point, const PointResults& results) {
+    std::string text = point.run.name + ": " + point_title(point) + "\n";
+    if (point.replicas.size() > 1) text += "  replicas: " + replica_names(point) + "\n";
+    text += format("\n  %-14s %-20s %-12s %s\n", "observable", "value", "tau_int", "count");
+    for (const auto& [named, estimate, over_trajectories] : results.averages)
+        text += format("  %-14s %-20s %-12s %s\n", named.name.c_str(),
+                       value_with_error(estimate.value, estimate.error).c_str(),
+                       value_with_error(estimate.tau_int, estimate.tau_int_error).c_str(),
+                       std::to_string(estimate.count).c_str());
+    if (const Average* f = find_average(results, "f"))
+        text += cusp_text(point.run, f->estimate, results.budget);
+    if (const Average* mass = find_average(results, "mass_x"))
+        text += format("  mass of x from t = %d to %d: %s; at tree level %.4f\n",
+                       results.plateau[0], results.plateau[1],
+                       value_with_error(mass->estimate.value, mass->estimate.error).c_str(),
+                       tree_level_mass(point.run.model));
+    return text + "  sign of the Pfaffian: " + results.sign +
+           "; reweighting: " + results.reweighting + "\n";
+}
+
+std::string scan_table(const std::vector<ScanEntry>& scan) {
+    std::vector<Row> rows;
+    std::vector<std::string> names;
+    for (const auto& [run, mu, f] : scan) {
+        const Model& model = run.model;
+        names.push_back(run.name);
+        rows.push_back({model.g, double(run.size[dir_t]), double(run.size[dir_s]), model.Lm,
+                        double(model.r), mu, model.m, f.value, f.error, f.value / (4 * model.g),
+                        f.error / (4 * model.g), one_loop_f(run), continuum_cusp_anomaly(model.g)});
+    }
+    return table_text({{{"runs", join(names)}},
+                       {"g", "Nt", "Ns", "Lm", "r", "mu", "am", "f", "error", "f_over_4g",
+                        "f_over_4g_error", "f_one_loop", "f_continuum"}},
+                      rows);
+}
+
+}  // namespace opencusp
