@@ -86,6 +86,14 @@ template <class Real>
 void apply_free_inverse(const FreeInverseOf<Real>& P, const SpinorOf<Real>& in,
                         SpinorOf<Real>& out);
 
+struct FreeTraces {
+    double BP = 0;    ///< Tr(B P)
+    double BPOP = 0;  ///< Tr(B P O P)
+};
+
+/// Both exactly, in a time of order V log V and the memory of four spinors.
+FreeTraces free_traces(const Dirac& dirac, const FreeInverse& P);
+
 // ---- The preconditioned operator K = S O S
 
 /// S = d(p)^(-1/4). It does not depend on the fields.

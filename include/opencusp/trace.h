@@ -1,0 +1,97 @@
+// The trace T = Tr(O(0) O(m)^-1) on a configuration, and the job that measures it (doc/trace.md).
+//
+//     Tracer tracer = make_tracer(lattice, model, {.rule = {.tolerance = 0.05}});
+//     const TraceEstimate T = estimate_trace(tracer, fields, number);
+//
+// Functions of a tracer are collective over its lattice.
+#pragma once
+
+#include "opencusp/dirac.h"
+#include "opencusp/input.h"
+#include "opencusp/probes.h"
+
+namespace opencusp {
+
+// ---- Methods
+
+enum class TraceOperator {
+    ratio,   ///< O(0) O(m)^-1 = 1 - B O^-1
+    normal,  ///< O^+ O
+};
+
+/// With a subtraction, only Tr B (O^-1 - Q) is sampled, and n - Tr B Q is added exactly.
+/// Q = alpha P + beta (P - P O P), where P is the inverse of O for the mean of z^M.
+enum class Subtraction {
+    none,
+    free,         ///< alpha = 1, beta = 0
+    first_order,  ///< alpha = 1, beta = 1
+    fitted,       ///< both between 0 and 1, fitted to the configuration without any solve
+};
+
+/// "none", "free", ..., in the order of Subtraction.
+std::vector<std::string> subtraction_names();
+
+/// The defaults are the best method. The operator `normal` takes no subtraction.
+struct TraceMethod {
+    ProbeKind estimator = ProbeKind::mubq;
+    Subtraction subtract = Subtraction::fitted;
+    TraceOperator matrix = TraceOperator::ratio;
+    SampleRule rule{};
+    SolverParameters solver{};
+    std::uint64_t seed = 1;
+};
+
+/// The bases of mubq: those in which the vacuum operator is expected to vary least. Ascending.
+std::vector<std::uint64_t> quiet_bases(Extent size, double m);
+
+// ---- Estimates
+
+/// A method, with its plans and workspace. It serves one configuration after another.
+struct Tracer {
+    TraceMethod method;
+    Sampler sampler;
+    DiracSolver solver;
+    FreeInverse P;  ///< only with a subtraction
+
+    std::uint64_t number = 0;  ///< of the configuration: each has probes of its own
+    double alpha = 0;
+    double beta = 0;
+    double exact_part = 0;  ///< n - Tr B Q, or 0 without a subtraction
+
+    mutable std::array<Spinor, 4> work;
+};
+
+Tracer make_tracer(const Lattice& lattice, const Model& model, const TraceMethod& method = {});
+
+/// The most memory that a tracer holds at any time, in bytes a local site.
+double tracer_bytes_per_site(const TraceMethod& method);
+
+/// Prepares the solver and the subtraction.
+void set_configuration(Tracer& tracer, const Bosons& fields, std::uint64_t number);
+
+/// out = M in, where a sample is exact_part + Re x^+ M x. Returns the solver's iterations.
+int apply_sampled_matrix(const Tracer& tracer, const Spinor& in, Spinor& out);
+
+/// The sample for a given probe, and for the random probe number k = 0, 1, ...
+Sample trace_sample(const Tracer& tracer, const Probe& probe);
+Sample trace_sample(const Tracer& tracer, std::int64_t k);
+
+/// Sets the configuration, and averages samples by the method's rule. With `across` =
+/// lattice.across, the groups share the probes; all must then give the same configuration.
+TraceEstimate estimate_trace(Tracer& tracer, const Bosons& fields, std::uint64_t number,
+                             MPI_Comm across = MPI_COMM_SELF, const SampleObserver& observer = {});
+
+// ---- The job
+
+struct TraceParameters {
+    bool exact = false;  ///< no sampling: of the method, only `matrix` counts
+    TraceMethod method;
+};
+
+/// [Trace] and [Solver].
+TraceParameters read_trace(Input& input, std::uint64_t seed);
+
+/// All that `cusp-trace` does with its input. Collective over MPI_COMM_WORLD.
+void run_trace_job(const Arguments& arguments, Input& input);
+
+}  // namespace opencusp

@@ -1,0 +1,55 @@
+// The input section [Trace].
+#include "opencusp/job.h"
+#include "opencusp/trace.h"
+
+namespace opencusp {
+namespace {
+
+SampleRule read_rule(const Section& section) {
+    SampleRule rule;
+    rule.count = read_long_integer(section, "nsrc", {1, most_samples}, rule.count);
+    if (has_tag(section, "tolerance")) {
+        rule.tolerance = read_real(section, "tolerance", above(0));
+        const std::int64_t fewest = std::max(rule.count, fewest_samples_to_stop);
+        rule.limit =
+            read_long_integer(section, "nsrc_max", {static_cast<double>(fewest), most_samples},
+                              std::max(rule.limit, fewest));
+    } else if (has_tag(section, "nsrc_max")) {
+        refuse_tag(section, "nsrc_max",
+                   "nsrc_max limits the probes that a tolerance adds; give one, or use nsrc alone");
+    }
+    return rule;
+}
+
+}  // namespace
+
+TraceParameters read_trace(Input& input, std::uint64_t seed) {
+    const Section section = open_section(
+        input, "Trace", {"estimator", "subtract", "operator", "nsrc", "tolerance", "nsrc_max"});
+    std::vector<std::string> estimators = probe_names();
+    estimators.emplace_back("exact");
+    const int estimator = read_keyword(section, "estimator", estimators, "mubq");
+
+    TraceParameters parameters;
+    TraceMethod& method = parameters.method;
+    parameters.exact = estimators[estimator] == "exact";
+    if (!parameters.exact) method.estimator = static_cast<ProbeKind>(estimator);
+    method.matrix =
+        static_cast<TraceOperator>(read_keyword(section, "operator", {"ratio", "normal"}, "ratio"));
+
+    const bool is_normal = method.matrix == TraceOperator::normal;
+    method.subtract = static_cast<Subtraction>(
+        read_keyword(section, "subtract", subtraction_names(),
+                     is_normal || has_tag(section, "estimator") ? "none" : "fitted"));
+    if (is_normal && method.subtract != Subtraction::none)
+        refuse_tag(section, "subtract",
+                   "a subtraction approximates O^-1, and operator normal has no inverse in it; "
+                   "use subtract none, or leave it out");
+
+    method.rule = read_rule(section);
+    method.solver = read_solver(input);
+    method.seed = seed;
+    return parameters;
+}
+
+}  // namespace opencusp
