@@ -57,6 +57,33 @@ Bosons rough_configuration(const Lattice& lattice, double noise, std::uint64_t n
     return fields;
 }
 
+double worst_gradient_error(const std::function<double(const Bosons&)>& f, const Bosons& fields,
+                            const Bosons& gradient) {
+    const auto only_field = [](Bosons all, int kept) {
+        for (std::size_t k = 0; k < all.data.size(); ++k)
+            if (static_cast<int>(k % boson_width) != kept) all.data[k] = 0;
+        return all;
+    };
+    Bosons noise = make_bosons(*fields.lattice);
+    fill_gaussian({.minor = 2}, noise);
+    double worst = 0;
+    for (int a = 0; a < boson_width; ++a) {
+        const Bosons direction = only_field(noise, a);
+        const auto difference = [&](double step) {
+            Bosons ahead = fields;
+            Bosons behind = fields;
+            add_scaled(step, direction, ahead);
+            add_scaled(-step, direction, behind);
+            return (f(ahead) - f(behind)) / (2 * step);
+        };
+        const double numerical = (4 * difference(1e-4) - difference(2e-4)) / 3;
+        const double size = std::sqrt(dot(only_field(gradient, a), gradient));
+        const double error = std::abs(numerical - dot(direction, gradient)) / size;
+        if (std::isnan(error) || error > worst) worst = error;
+    }
+    return worst;
+}
+
 std::string source_path(const std::string& relative) {
     const char* const top = std::getenv("OPENCUSP_SOURCE");
     return std::string(top != nullptr ? top : ".") + "/" + relative;

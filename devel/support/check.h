@@ -1,4 +1,5 @@
-// What every check program shares. Cases tagged [mpi] also run on 2, 3 and 4 ranks.
+// What every check program shares. Cases tagged [mpi] also run on 2, 3 and 4 ranks, and those
+// tagged [crowded] on 6, more than a small lattice has rows.
 #pragma once
 
 #if __has_include(<catch2/catch_test_macros.hpp>)
@@ -32,6 +33,11 @@ Spinor random_spinor(const Lattice& lattice, std::uint64_t number);
 
 /// The vacuum plus white noise of this size in all 25 fields.
 Bosons rough_configuration(const Lattice& lattice, double noise, std::uint64_t number);
+
+/// Compares a gradient with the numerical derivative of f along a random direction in each of the
+/// 25 fields. Returns the largest difference, relative to that field's part of the gradient.
+double worst_gradient_error(const std::function<double(const Bosons&)>& f, const Bosons& fields,
+                            const Bosons& gradient);
 
 /// A path below the top of the source tree, and one in devel/data.
 std::string source_path(const std::string& relative);

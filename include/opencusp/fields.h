@@ -52,7 +52,8 @@ struct Field {
 // ---- Bosons
 
 /// The 25 real fields of a site: Re x, Im x, z^1..z^6, phi, phi_1..phi_16. The first eight are q.
-enum BosonIndex { field_x = 0, field_z = 2, field_phi = 8, field_phi_I = 9, boson_width = 25 };
+enum BosonIndex { field_x = 0, field_z = 2, field_phi = 8, field_phi_I = 9 };
+constexpr int boson_width = 25;
 constexpr int q_width = field_phi;
 
 /// A configuration, or anything of its shape: momenta, a force.

@@ -1,0 +1,66 @@
+// The bosonic action against its derivatives, its quadratic form and known numbers.
+#include <cmath>
+
+#include "opencusp/action.h"
+#include "support/check.h"
+
+namespace opencusp {
+
+TEST_CASE("The bosonic gradient and m dS/dm are the numerical derivatives", "[mpi]") {
+    const Extent size{5, 4};
+    const Model model = make_model(size, 7, 3);
+    for (const Layout& layout : all_grids(size)) {
+        const Lattice lattice = make_lattice(MPI_COMM_WORLD, size, layout);
+        const Bosons fields = rough_configuration(lattice, 0.2, 1);
+        Bosons gradient = make_bosons(lattice);
+        add_bosonic_gradient(model, fields, -0.5, gradient);
+        const auto action = [&](const Bosons& at) { return -0.5 * bosonic_action(model, at); };
+        CHECK(worst_gradient_error(action, fields, gradient) < 1e-8);
+
+        const double h = 1e-5;
+        const double difference = bosonic_action(make_model(size, 7, 3 * (1 + h)), fields) -
+                                  bosonic_action(make_model(size, 7, 3 * (1 - h)), fields);
+        CHECK(relative_error(bosonic_mass_derivative(model, fields), difference / (2 * h)) < 1e-8);
+    }
+}
+
+TEST_CASE("The vacuum is stationary, and gives f = 4 g") {
+    const Extent size{6, 5};
+    const Model model = make_model(size, 7, 3);
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, size);
+    const Bosons vacuum = vacuum_configuration(lattice);
+    Bosons gradient = make_bosons(lattice);
+    add_bosonic_gradient(model, vacuum, 1, gradient);
+    CHECK(dot(gradient, gradient) < 1e-25);
+    CHECK(relative_error(cusp_anomaly(size, model, bosonic_mass_derivative(model, vacuum), 16 * 30),
+                         28) < 1e-14);
+    CHECK(mean_z(vacuum) == std::array<double, 6>{0, 0, 0, 0, 0, 1});
+    CHECK(mean_z_squared(vacuum) == 1);
+}
+
+TEST_CASE("At large g, tree-level fluctuations carry the action 1/2 for each mode", "[mpi]") {
+    // A configuration is linear in its white noise, whose square the action must then reproduce.
+    const Extent size{9, 6};
+    const Model model = make_model(size, 1e9, 4);
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, size);
+    Bosons noise = make_bosons(lattice);
+    fill_gaussian({5, Purpose::fluctuations, 2}, noise);
+    double squares = dot(noise, noise);
+    for (int M = 0; M < 5; ++M) squares -= lattice.volume * std::pow(mean_z(noise)[M], 2);
+    const double excess = bosonic_action(model, gaussian_configuration(lattice, model, 5, 2)) -
+                          bosonic_action(model, vacuum_configuration(lattice));
+    CHECK(relative_error(excess, squares / 2) < 1e-4);
+}
+
+TEST_CASE("The one-loop anomaly has its known values, and tends to the continuum's") {
+    const auto f1 = [](Extent size, double Lm) {
+        return one_loop_cusp_anomaly(size, make_model(size, 1, Lm));
+    };
+    CHECK(std::abs(f1({8, 4}, 4) + 0.90919) < 5e-6);
+    CHECK(std::abs(f1({16, 8}, 4) + 0.86954) < 5e-6);
+    const double fine = f1({2048, 1024}, 32);
+    CHECK(std::abs(fine + 0.66226) < 5e-6);
+    CHECK(std::abs(continuum_cusp_anomaly(1e6) - 4e6 - fine) < 4e-4);
+}
+
+}  // namespace opencusp
