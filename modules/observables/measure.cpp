@@ -123,7 +123,7 @@ double measurement_bytes(const MeasureParameters& parameters, const Lattice& lat
 /// "from 0.06 to 0.07".
 std::string range_text(const std::vector<double>& values) {
     const auto [low, high] = std::minmax_element(values.begin(), values.end());
-    return format("from %.7g to %.7g", *low, *high);
+    return *low == *high ? format("%.7g", *low) : format("from %.7g to %.7g", *low, *high);
 }
 
 void summarise(Job& job, const MeasureParameters& parameters, const Table& table) {
@@ -141,7 +141,7 @@ void summarise(Job& job, const MeasureParameters& parameters, const Table& table
     announce(job, parameters.determinant
                       ? format("  pf_sign     negative on %td",
                                std::count(signs.begin(), signs.end(), -1))
-                      : "  pf_sign     not computed; \"determinant yes\" in [Measurements] would");
+                      : "  pf_sign     not computed (see \"determinant\" in [Measurements])");
     if (parameters.correlators)
         announce(job, "Correlators in " + table_path(job.run, "correlators"));
 
