@@ -81,6 +81,7 @@ struct JobPlan {
     int most_groups = 1;    ///< as many as could be kept busy; fewer are formed if memory is short
     bool replicas = false;  ///< several groups are runs of their own, each named by `replica_name`
     std::function<double(const Lattice&)> bytes;  ///< the most that this rank will allocate
+    std::optional<Ensemble> ensemble{};  ///< if it is measured: --dry-run then looks for its files
 };
 
 struct Job {

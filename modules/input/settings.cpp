@@ -26,7 +26,7 @@ std::string settings_text(const Input& input) {
         text += format("%s[%s]\n", text.empty() ? "" : "\n", section.c_str());
         for (const Setting& setting : input.settings)
             if (setting.section == section)
-                text += format(setting.is_default ? "%-14s %-14s # default\n" : "%-14s %s\n",
+                text += format(setting.is_default ? "%-17s %-14s # default\n" : "%-17s %s\n",
                                setting.tag.c_str(), setting.value.c_str());
     }
     return text;

@@ -1,5 +1,8 @@
 // The sources of configurations.
-#include "opencusp/job.h"
+#include "job/ensemble.h"
+
+#include <algorithm>
+#include <cstdio>
 
 namespace opencusp {
 namespace {
@@ -55,6 +58,30 @@ std::vector<int> select_configurations(MPI_Comm comm, const Ensemble& ensemble) 
         for (const int k : found)
             if (k >= first && (k - first) % ensemble.step == 0) numbers.push_back(k);
     return numbers;
+}
+
+std::string none_found_text(const Ensemble& ensemble) {
+    const std::string example =
+        configuration_path(ensemble.cnfg_dir, ensemble.name, std::max(ensemble.first, 1));
+    const bool has_replicas =
+        file_exists(configuration_path(ensemble.cnfg_dir, replica_name(ensemble.name, 0), 1));
+    return "no configurations were found: there is no file such as " + example +
+           (has_replicas ? ". Choose a replica with the tag ensemble, such as " +
+                               replica_name(ensemble.name, 0) + "."
+                         : ". Set cnfg_dir and ensemble in [Configurations], or run cusp-rhmc.");
+}
+
+void preview_configurations(MPI_Comm comm, const Ensemble& ensemble) {
+    const std::vector<int> numbers = select_configurations(comm, ensemble);
+    if (rank_in(comm) != 0) return;
+    if (numbers.empty()) return warn("%s", none_found_text(ensemble).c_str());
+    std::printf("# configurations: %zu, from %d to %d\n", numbers.size(), numbers.front(),
+                numbers.back());
+    if (ensemble.source != Source::stored) return;
+    for (const int number : numbers)
+        if (const std::string path = configuration_path(ensemble.cnfg_dir, ensemble.name, number);
+            !file_exists(path))
+            return warn("the configuration %s is missing", path.c_str());
 }
 
 Bosons load_configuration(const Lattice& lattice, const Run& run, const Ensemble& ensemble,

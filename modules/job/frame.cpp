@@ -4,6 +4,8 @@
 #include <ctime>
 #include <filesystem>
 
+#include "job/ensemble.h"
+#include "job/errors.h"
 #include "opencusp/job.h"
 
 namespace opencusp {
@@ -76,9 +78,11 @@ void require_good_log(const Job& job) {
 /// Runs the work of one team, and closes its log with the outcome.
 void work_and_log(Job& job, const std::function<void(Job&)>& work) {
     on_root(job.team, [&] { require_good_log(job); });
-    if (const std::optional<Error> error = error_from([&] { work(job); })) {
-        log_line(job.log, "Error: %s\n", error->what());
-        throw Error(*error);
+    try {
+        work(job);
+    } catch (const std::exception& error) {
+        log_line(job.log, "Error: %s\n", error.what());
+        throw;
     }
     if (!job.stop_reason.empty())
         announce(job,
@@ -121,6 +125,7 @@ void run_job(const Arguments& arguments, Input& input, const Run& run, const Job
     require_memory(
         lattice.world, bytes,
         format("%s: a run of size %d %d", input.path.c_str(), run.size[dir_t], run.size[dir_s]));
+    if (is_dry_run && plan.ensemble) preview_configurations(lattice.world, *plan.ensemble);
     if (is_dry_run) return;
 
     share_errors(lattice.world, [&] {
@@ -133,7 +138,7 @@ void run_job(const Arguments& arguments, Input& input, const Run& run, const Job
     // A team that is one of several must hold its error until the others have ended. A single team
     // must not: if only some of its ranks have thrown, they would wait here for ever.
     if (is_replica)
-        share_errors(lattice.world, [&] { work_and_log(job, work); });
+        share_group_errors(lattice.world, [&] { work_and_log(job, work); });
     else
         work_and_log(job, work);
 

@@ -1,6 +1,8 @@
 // Measures configurations in rounds, one for each group a round.
 #include <algorithm>
 
+#include "job/ensemble.h"
+#include "job/errors.h"
 #include "job/survey_tables.h"
 
 namespace opencusp {
@@ -12,28 +14,18 @@ struct Report {
     Measurement measurement;  ///< after an error, log_text holds the message
 };
 
-void require_some(const Ensemble& ensemble, const std::vector<int>& selected) {
-    if (!selected.empty()) return;
-    const std::string example =
-        configuration_path(ensemble.cnfg_dir, ensemble.name, std::max(ensemble.first, 1));
-    const bool has_replicas =
-        file_exists(configuration_path(ensemble.cnfg_dir, replica_name(ensemble.name, 0), 1));
-    bad_input(
-        "no configurations were found: there is no file such as %s. %s", example.c_str(),
-        has_replicas
-            ? "There are replicas: choose one with the tag ensemble, which ends in -r0, -r1, ..."
-            : "Set cnfg_dir and ensemble in [Configurations], or run cusp-rhmc.");
-}
-
 /// Opens the tables on rank 0, and returns the configurations that they lack.
 std::vector<int> open_survey(Job& job, const Ensemble& ensemble, const Survey& survey,
                              SurveyFiles& files) {
     std::vector<int> wanted = select_configurations(job.team, ensemble);
-    if (!job.append) require_some(ensemble, wanted);
+    const auto require_some = [&] {
+        if (wanted.empty()) bad_input("%s", none_found_text(ensemble).c_str());
+    };
+    if (!job.append) require_some();
     on_root(job.team, [&] { files = open_survey_files(job, ensemble, survey); });
     broadcast(job.team, files.done);
     if (files.done.empty()) {
-        require_some(ensemble, wanted);
+        require_some();
         return wanted;
     }
     std::ranges::sort(files.done);
@@ -49,14 +41,14 @@ std::vector<int> open_survey(Job& job, const Ensemble& ensemble, const Survey& s
     return wanted;
 }
 
-/// Collective over the ranks that share the configuration. Any exception but an Error may have
-/// struck one of them alone, and so is left to the program's frame.
+/// Collective over the ranks that share the configuration.
 Report measure_one(const Job& job, const Ensemble& ensemble, const Survey& survey, int number) {
     std::string place;  // a file's errors name it themselves
     try {
         Bosons fields;
-        share_errors(survey.groups_share_configuration ? job.team : job.lattice.comm,
-                     [&] { fields = load_configuration(job.lattice, job.run, ensemble, number); });
+        share_group_errors(survey.groups_share_configuration ? job.team : job.lattice.comm, [&] {
+            fields = load_configuration(job.lattice, job.run, ensemble, number);
+        });
         place = format("configuration %d: ", number);
         return {exit_done, survey.measure(number, fields)};
     } catch (const Error& error) {

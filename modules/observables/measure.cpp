@@ -164,6 +164,7 @@ void measure_ensemble(const Arguments& arguments) {
 
     JobPlan plan;
     plan.kind = "measure";
+    plan.ensemble = ensemble;
     plan.most_groups = std::max<int>(1, numbers.size());
     plan.bytes = [&](const Lattice& lattice) { return measurement_bytes(parameters, lattice); };
 

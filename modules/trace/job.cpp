@@ -187,6 +187,7 @@ void run_trace_job(const Arguments& arguments, Input& input) {
 
     JobPlan plan;
     plan.kind = "trace";
+    plan.ensemble = ensemble;
     plan.most_groups = most_groups(parameters, run.size, configurations);
     plan.bytes = [&](const Lattice& lattice) { return bytes_needed(parameters, lattice); };
     run_job(arguments, input, run, plan, [&](Job& job) {

@@ -97,14 +97,18 @@ void remove_file(const std::string& path) {
     if (unlink(path.c_str()) != 0 && errno != ENOENT) cannot("remove", path);
 }
 
-OutputFile open_locked(const std::string& path) {
+OutputFile open_locked(const std::string& path, double patience) {
     OutputFile file = open_output(path, O_WRONLY | O_CREAT | O_APPEND);
     // Any other error means a file system without locks, where a run must still be possible.
-    if (flock(*file.descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-        fail(
-            "%s is locked: another run with this name is still running. Wait for it, stop it, "
-            "or choose another name.",
-            path.c_str());
+    const double deadline = wall_time() + patience;
+    while (flock(*file.descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        if (wall_time() >= deadline)
+            fail(
+                "%s is locked: another run with this name is still running. Wait for it, stop it, "
+                "or choose another name.",
+                path.c_str());
+        usleep(20'000);
+    }
     flush_directory_of(path);
     return file;
 }

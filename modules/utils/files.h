@@ -7,8 +7,9 @@
 
 namespace opencusp {
 
-/// Opens or makes a file, and takes its lock. The lock dies with the process, so none goes stale.
-OutputFile open_locked(const std::string& path);
+/// Opens or makes a file, and waits up to `patience` seconds for its lock. The lock dies with the
+/// process, so none goes stale.
+OutputFile open_locked(const std::string& path, double patience = 0);
 
 /// Adds all of the text, or fails and leaves the file as it was.
 void append_text(const OutputFile& file, std::string_view text);

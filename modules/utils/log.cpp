@@ -4,7 +4,8 @@
 namespace opencusp {
 
 Log open_log(const std::string& path) {
-    return {open_locked(path), ""};
+    constexpr double patience = 2;  // the ranks of a killed mpirun live on for a second
+    return {open_locked(path, patience), ""};
 }
 
 void log_line(Log& log, const char* pattern, ...) {
