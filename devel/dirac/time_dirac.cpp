@@ -3,7 +3,7 @@
 #include <cstdio>
 
 #include "opencusp/dirac.h"
-#include "support/timing.h"
+#include "support/peak.h"
 
 using namespace opencusp;
 
@@ -50,5 +50,7 @@ static void time_lattice(Extent size) {
 
 int main(int argc, char** argv) {
     const MpiSession mpi;
+    const double peak = peak_gflops();
+    if (rank_in(MPI_COMM_WORLD) == 0) std::printf("Peak of one core: %.1f GFlop/s\n", peak);
     for (const Extent size : sizes_from_arguments(argc, argv, {8, 16, 32, 64})) time_lattice(size);
 }

@@ -35,25 +35,17 @@ template <class Real>
         const Real sin_t = t_factors[0];
         const Real L_t = t_factors[1];
         const Real inverse_d = 1 / (d_s + sin_t * sin_t + wilson * L_t * L_t);
-        constexpr int parts = 8 / lanes_a_part<Real>;
-        std::array<Vector<Real, lanes_a_part<Real>>, 4> result[parts];
+        // Each part needs the others' input, so none is stored until all are done.
+        Four<Vector<Real, lanes_a_part<Real>>> result[8 / lanes_a_part<Real>];
         int part = 0;
         for_each_register<Real>([&]<class L>(L) {
             const auto sigma = L::constant(sigma_signs);
-            const auto v = L::load_all(site);
-            const auto other = L::template load_all<other_field>(site);
-            typename L::Four inner;
-            typename L::Four sum = L::template load_all<other_block>(site);
-            OPENCUSP_UNROLLED
-            for (int i = 0; i < 4; ++i) {
-                inner[i] = (zeta * sin_s) * sigma * L::constant(J_signs) * other[i] -
-                           2 * L_t * v[i] + L::J(2 * L_s * sigma * v[i] - zeta * m / 2 * other[i]);
-                sum[i] *= -sin_t;
-            }
-            sum = L::Conjugate::add_W(W.data(), inner, sum);
-            OPENCUSP_UNROLLED
-            for (int i = 0; i < 4; ++i) result[part][i] = inverse_d * sum[i];
-            ++part;
+            const auto v = L::load(site);
+            const auto other = exchanged<other_field>(L::template load<other_field>(site));
+            const auto Ev = exchanged<other_block>(L::template load<other_block>(site));
+            const auto inner = (zeta * sin_s) * sigma * L::constant(J_signs) * other - 2 * L_t * v +
+                               L::J(2 * L_s * sigma * v - zeta * m / 2 * other);
+            result[part++] = inverse_d * L::Conjugate::add_W(W.data(), inner, -sin_t * Ev);
         });
         part = 0;
         for_each_register<Real>([&]<class L>(L) { L::store(site, result[part++]); });

@@ -20,7 +20,7 @@
 #include "dirac/algebra.h"
 #include "fields/simd.h"
 
-// Loops over i must be unrolled, for their values to stay in registers.
+// Loops over i and over tables must be unrolled, for their values to stay in registers.
 #define OPENCUSP_UNROLLED _Pragma("GCC unroll 16")
 
 namespace opencusp {
@@ -40,37 +40,64 @@ constexpr BlockPattern A_signs = {0, 0, -1, 1};
 template <class Real>
 constexpr int lanes_a_part = register_lanes<Real> < 8 ? register_lanes<Real> : 8;
 
+/// A register for each i. Arithmetic acts on all four, which gives the processor independent work.
+template <class V>
+struct Four {
+    V at[4];
+
+    template <class F>
+    static Four of(const F& f) {
+        return {{f(0), f(1), f(2), f(3)}};
+    }
+    V& operator[](int i) { return at[i]; }
+    const V& operator[](int i) const { return at[i]; }
+
+    Four operator-() const {
+        return of([&](int i) { return -at[i]; });
+    }
+    Four operator+(const Four& b) const {
+        return of([&](int i) { return at[i] + b[i]; });
+    }
+    Four operator-(const Four& b) const {
+        return of([&](int i) { return at[i] - b[i]; });
+    }
+    Four& operator+=(const Four& b) { return *this = *this + b; }
+    Four& operator-=(const Four& b) { return *this = *this - b; }
+
+    /// The factor is a number or a register.
+    template <class Factor>
+    friend Four operator*(Factor a, const Four& b) {
+        return of([&](int i) { return a * b[i]; });
+    }
+};
+
+template <int mask, class V>
+Four<V> exchanged(const Four<V>& v) {
+    return Four<V>::of([&](int i) { return exchange_lanes<mask>(v[i]); });
+}
+
 /// One register's share of the 8 lanes. With `conjugate`, it computes with O^* in place of O.
 template <class Scalar, int part, bool conjugate>
 struct Lanes {
     using Real = Scalar;
     using V = Vector<Real, lanes_a_part<Real>>;
-    using Four = std::array<V, 4>;
+    using Value = Four<V>;
     using Conjugate = Lanes<Real, part, !conjugate>;
-    using Site = std::complex<Real>;
 
     static constexpr int width = lanes_a_part<Real>;
     static constexpr int parts = 8 / width;
     static constexpr bool has_theta = part * width < 4;
     static constexpr bool has_eta = (part + 1) * width > 4;
 
-    /// The register of component i that holds the lanes l ^ mask. `exchange_lanes<mask>` then puts
-    /// them in order; it can wait until several such registers have been combined.
+    /// The registers that hold the lanes l ^ mask. `exchanged<mask>` then puts these in order; it
+    /// can wait until several such values have been combined.
     template <int mask = same_lane>
-    static V load(const Site* site, int i) {
-        return reinterpret_cast<const V*>(site)[i * parts + (part ^ (mask / width))];
+    static Value load(const std::complex<Real>* site) {
+        const V* const first = reinterpret_cast<const V*>(site) + (part ^ (mask / width));
+        return Value::of([&](int i) { return first[i * parts]; });
     }
 
-    /// All four components, with the lanes in order.
-    template <int mask = same_lane>
-    static Four load_all(const Site* site) {
-        Four v;
-        OPENCUSP_UNROLLED
-        for (int i = 0; i < 4; ++i) v[i] = exchange_lanes<mask>(load<mask>(site, i));
-        return v;
-    }
-
-    static void store(Site* site, const Four& v) {
+    static void store(std::complex<Real>* site, const Value& v) {
         OPENCUSP_UNROLLED
         for (int i = 0; i < 4; ++i) reinterpret_cast<V*>(site)[i * parts + part] = v[i];
     }
@@ -83,18 +110,19 @@ struct Lanes {
         return from_pattern<V>(lanes, part * width);
     }
 
-    /// i v and J v are these signs times exchange_lanes<other_half>(v).
+    /// i v and J v are these signs times exchanged<other_half>(v).
     static V i_sign() { return constant(on_all, conjugate ? 1 : -1, conjugate ? -1 : 1); }
     static V J_sign() { return constant(J_signs) * i_sign(); }
-    static V J(V v) { return J_sign() * exchange_lanes<other_half>(v); }
+    static Value J(const Value& v) { return J_sign() * exchanged<other_half>(v); }
 
     /// sum + W v, for W = w^M rho^M.
-    static Four add_W(const Real* w, const Four& v, Four sum = {}) {
+    static Value add_W(const Real* w, const Value& v, Value sum = {}) {
+        const Value swapped = exchanged<other_half>(v);
         OPENCUSP_UNROLLED
         for (const RhoEntry& e : rho_entries) {
             const auto term = [&](int j) {
                 if (e.real != 0) return Real(e.real) * (w[e.M] * v[j]);
-                return Real(e.imaginary) * ((w[e.M] * J_sign()) * exchange_lanes<other_half>(v[j]));
+                return Real(e.imaginary) * ((w[e.M] * J_sign()) * swapped[j]);
             };
             sum[e.row] += term(e.column);
             sum[e.column] -= term(e.row);
@@ -123,37 +151,30 @@ Star<Real> star_at(const SpinorOf<Real>& psi, const Halo<std::complex<Real>>& ha
             site_or_halo(psi, halo, t, s - 1), site_or_halo(psi, halo, t, s + 1)};
 }
 
-/// Component i of factor (D_s - m/2) theta, moved to the lanes of eta, with 0 in the others.
+/// factor (D_s - m/2) theta, moved to the lanes of eta, with 0 in the others.
 template <class L, class Real = typename L::Real>
-typename L::V theta_derivative(const Star<Real>& psi, int i, Real m, Real factor) {
-    const auto theta = [i](const auto* site) { return L::template load<other_field>(site, i); };
+auto theta_derivative(const Star<Real>& psi, Real m, Real factor) {
+    constexpr auto theta = L::template load<other_field>;
     const auto twice = theta(psi.right) - theta(psi.left) - m * theta(psi.centre);
-    return (L::constant(on_eta) * (factor / 2)) * exchange_lanes<other_field>(twice);
+    return (L::constant(on_eta) * (factor / 2)) * exchanged<other_field>(twice);
 }
 
 /// All that the W of the site itself multiplies in O psi, if `on_site` is 4. Half of that stems
 /// from L W psi, and 2 leaves this half out.
 template <class L, class Real = typename L::Real>
-typename L::Four right_of_W(const Star<Real>& psi, Real on_site, Real m, Real zeta, Real y_real,
-                            Real y_imaginary) {
-    using V = typename L::V;
-    const V sigma = L::constant(sigma_signs);
-    V real_weight = on_site * L::constant(on_all);
-    V J_weight = on_site * sigma;
+auto right_of_W(const Star<Real>& psi, Real on_site, Real m, Real zeta, Real y_real,
+                Real y_imaginary) {
+    const auto sigma = L::constant(sigma_signs);
+    auto real_weight = on_site * L::constant(on_all);
+    auto J_weight = on_site * sigma;
     if constexpr (L::has_eta) {
         real_weight += y_real * L::constant(on_eta);
         J_weight += y_imaginary * L::constant(on_eta);
     }
-    typename L::Four result;
-    OPENCUSP_UNROLLED
-    for (int i = 0; i < 4; ++i) {
-        const V centre = L::load(psi.centre, i);
-        V with_J = J_weight * centre - sigma * (L::load(psi.left, i) + L::load(psi.right, i));
-        if constexpr (L::has_eta) with_J += theta_derivative<L>(psi, i, m, zeta);
-        result[i] =
-            real_weight * centre - (L::load(psi.earlier, i) + L::load(psi.later, i)) + L::J(with_J);
-    }
-    return result;
+    auto with_J = J_weight * L::load(psi.centre) - sigma * (L::load(psi.left) + L::load(psi.right));
+    if constexpr (L::has_eta) with_J += theta_derivative<L>(psi, m, zeta);
+    return real_weight * L::load(psi.centre) - (L::load(psi.earlier) + L::load(psi.later)) +
+           L::J(with_J);
 }
 
 }  // namespace opencusp

@@ -21,58 +21,62 @@ struct Tile {
 template <class Real, bool adjoint>
 void multiply_by_W(const Real* c, const std::complex<Real>* psi, std::complex<Real>* chi) {
     for_each_register<Real, adjoint>(
-        [&]<class L>(L) { L::store(chi, L::add_W(c + coefficient_W, L::load_all(psi))); });
+        [&]<class L>(L) { L::store(chi, L::add_W(c + coefficient_W, L::load(psi))); });
 }
 
-/// Component i of all terms in which the W of the site itself does not stand on the left.
+/// The terms that act on chi: the hops of the Wilson term, and the way from eta to theta.
 template <class L, class Real = typename L::Real>
-typename L::V remaining_terms(const Real* c, Real m, const Star<Real>& psi, const Star<Real>& chi,
-                              int i) {
-    using V = typename L::V;
-    V with_J = L::constant(sigma_signs) * (L::load(chi.left, i) + L::load(chi.right, i));
+auto terms_with_chi(const Real* c, Real m, const Star<Real>& chi) {
+    auto with_J = L::constant(sigma_signs) * (L::load(chi.left) + L::load(chi.right));
     if constexpr (L::has_theta) {
-        const auto eta = [i](const auto* site) { return L::template load<other_field>(site, i); };
-        const V twice = c[coefficient_zeta_right] * eta(chi.right) -
-                        c[coefficient_zeta_left] * eta(chi.left) +
-                        m * c[coefficient_zeta] * eta(chi.centre);
-        with_J += (L::constant(on_theta) / 2) * exchange_lanes<other_field>(twice);
+        constexpr auto eta = L::template load<other_field>;
+        const auto twice = c[coefficient_zeta_right] * eta(chi.right) -
+                           c[coefficient_zeta_left] * eta(chi.left) +
+                           m * c[coefficient_zeta] * eta(chi.centre);
+        with_J += (L::constant(on_theta) / 2) * exchanged<other_field>(twice);
     }
-    V sum = -(L::load(chi.earlier, i) + L::load(chi.later, i)) - L::J(with_J);
+    return -(L::load(chi.earlier) + L::load(chi.later)) - L::J(with_J);
+}
 
-    const auto partner = [](const auto* site, int j) {
-        return L::template load<other_block>(site, j);
-    };
-    const V time_difference = partner(psi.later, i) - partner(psi.earlier, i);
+/// sum + i E D_t psi + sign E A psi.
+template <class L, class Real = typename L::Real>
+auto add_terms_with_E(const Real* c, const Star<Real>& psi, typename L::Value sum) {
+    constexpr auto partner = L::template load<other_block>;
     constexpr int across = other_block | other_half;
-    sum += (L::i_sign() / 2) * exchange_lanes<across>(time_difference);
+    sum += (L::i_sign() / 2) * exchanged<across>(partner(psi.later) - partner(psi.earlier));
     if constexpr (L::has_eta) {
-        V real = c[A_real(i, i)] * partner(psi.centre, i);
-        V imaginary{};
+        const auto v = exchanged<other_block>(partner(psi.centre));
+        const auto signed_v = L::constant(A_signs) * v;
+        const auto i_v = (L::constant(on_eta) * L::i_sign()) * exchanged<other_half>(v);
         OPENCUSP_UNROLLED
-        for (int j = 0; j < 4; ++j) {
-            if (j != i) real += c[A_real(i, j)] * partner(psi.centre, j);
-            if (j > i) imaginary += c[A_imaginary(i, j)] * partner(psi.centre, j);
-            if (j < i) imaginary -= c[A_imaginary(j, i)] * partner(psi.centre, j);
+        for (int k = 0; k < 16; ++k) {
+            const int i = k % 4;
+            const int j = i ^ (k / 4);
+            sum[i] += c[A_real(i, j)] * signed_v[j];
+            if (j > i) sum[i] += c[A_imaginary(i, j)] * i_v[j];
+            if (j < i) sum[i] -= c[A_imaginary(j, i)] * i_v[j];
         }
-        sum += L::constant(A_signs) * exchange_lanes<other_block>(real);
-        sum += (L::constant(on_eta) * L::i_sign()) * exchange_lanes<across>(imaginary);
     }
     return sum;
+}
+
+/// Makes the compiler load values again, which is cheaper than its saving them on the stack.
+inline void forget_loads() {
+    asm volatile("" ::: "memory");
 }
 
 template <class Real, bool adjoint>
 void apply_at_site(const Real* c, Real m, const Star<Real>& psi, const Star<Real>& chi,
                    std::complex<Real>* out) {
     for_each_register<Real, adjoint>([&]<class L>(L) {
-        typename L::Four sum =
-            L::add_W(c + coefficient_W, right_of_W<L>(psi, Real(4), m, c[coefficient_zeta],
-                                                      c[coefficient_y], c[coefficient_y + 1]));
-        OPENCUSP_UNROLLED
-        for (int i = 0; i < 4; ++i) {
-            sum[i] += remaining_terms<L>(c, m, psi, chi, i);
-            if (adjoint) sum[i] = -sum[i];
-        }
-        L::store(out, sum);
+        auto sum = add_terms_with_E<L>(c, psi, terms_with_chi<L>(c, m, chi));
+        forget_loads();
+        sum = L::add_W(c + coefficient_W,
+                       right_of_W<L>(psi, Real(4), m, c[coefficient_zeta], c[coefficient_y],
+                                     c[coefficient_y + 1]),
+                       sum);
+        L::store(out, adjoint ? -sum : sum);
+        forget_loads();
     });
 }
 
@@ -92,8 +96,7 @@ template <class Real, bool adjoint>
 template <class Real, bool adjoint>
 [[gnu::flatten, gnu::noinline]] void apply_on_row(const DiracOf<Real>& dirac,
                                                   const SpinorOf<Real>& in, int t, int s, int count,
-                                                  Star<Real> chi,
-                                                  std::complex<Real>* __restrict out) {
+                                                  Star<Real> chi, std::complex<Real>* out) {
     const Real m = dirac.model.m;
     const Real* c = dirac.coefficients.site(t, s);
     const std::complex<Real>* const beyond = site_or_halo(in, dirac.halo, t, s + count);

@@ -8,15 +8,10 @@ namespace {
 [[gnu::flatten]] void mass_term_at_site(const double* c, double m, const Complex* in,
                                         Complex* out) {
     for_each_register<double>([&]<class L>(L) {
-        const auto v = L::load_all(in);
-        auto sum = L::template load_all<other_field>(in);
-        OPENCUSP_UNROLLED
-        for (int i = 0; i < 4; ++i) {
-            const auto eta = L::constant(on_eta) * v[i];
-            sum[i] = c[coefficient_mass_y] * eta +
-                     L::J(c[coefficient_mass_y + 1] * eta - m / 2 * c[coefficient_zeta] * sum[i]);
-        }
-        L::store(out, L::add_W(c + coefficient_W, sum));
+        const auto eta = L::constant(on_eta) * L::load(in);
+        const auto other = exchanged<other_field>(L::template load<other_field>(in));
+        const auto with_J = c[coefficient_mass_y + 1] * eta - m / 2 * c[coefficient_zeta] * other;
+        L::store(out, L::add_W(c + coefficient_W, c[coefficient_mass_y] * eta + L::J(with_J)));
     });
 }
 

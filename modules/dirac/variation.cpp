@@ -9,12 +9,19 @@
 namespace opencusp {
 namespace {
 
+/// The lanes of <u, v>.
+template <class V>
+V products(const Four<V>& u, const Four<V>& v) {
+    return u[0] * v[0] + u[1] * v[1] + u[2] * v[2] + u[3] * v[3];
+}
+
 /// by[M] += the lanes of <u, rho^M v>.
 template <class L, class V = typename L::V>
-void add_rho_products(const typename L::Four& u, const typename L::Four& v, V* by) {
+void add_rho_products(const Four<V>& u, const Four<V>& v, V* by) {
+    const Four<V> Jv = L::J(v);
     OPENCUSP_UNROLLED
     for (const RhoEntry& e : rho_entries) {
-        const auto term = [&](int i, int j) { return u[i] * (e.real != 0 ? v[j] : L::J(v[j])); };
+        const auto term = [&](int i, int j) { return u[i] * (e.real != 0 ? v[j] : Jv[j]); };
         by[e.M] += double(e.real + e.imaginary) * (term(e.row, e.column) - term(e.column, e.row));
     }
 }
@@ -22,25 +29,25 @@ void add_rho_products(const typename L::Four& u, const typename L::Four& v, V* b
 template <class L, class V = typename L::V>
 void add_eta_terms(const double* c, double m, const Star<double>& left, const Star<double>& right,
                    V* by) {
-    const auto l = L::load_all(left.centre);
-    const auto chi = L::add_W(c + coefficient_W, L::load_all(right.centre));
-    const auto minus_adjoint_W_left = L::Conjugate::add_W(c + coefficient_W, l);
-    const auto partner = L::template load_all<other_block>(right.centre);
+    const auto eta = L::constant(on_eta) * L::load(left.centre);
+    const auto chi = L::add_W(c + coefficient_W, L::load(right.centre));
+    const auto minus_adjoint_W_eta = L::Conjugate::add_W(c + coefficient_W, eta);
+    by[coefficient_y] += products(eta, chi);
+    by[coefficient_y + 1] += products(eta, L::J(chi));
+    by[coefficient_zeta] -=
+        products(minus_adjoint_W_eta, L::J(theta_derivative<L>(right, m, 1.0))) +
+        products(L::J(theta_derivative<L>(left, m, 1.0)), chi);
+
+    const auto partner = exchanged<other_block>(L::template load<other_block>(right.centre));
+    const auto with_real = L::constant(A_signs) * eta;
+    const auto with_imaginary = -L::i_sign() * exchanged<other_half>(eta);
     OPENCUSP_UNROLLED
     for (int i = 0; i < 4; ++i) {
-        const V eta = L::constant(on_eta) * l[i];
-        by[coefficient_y] += eta * chi[i];
-        by[coefficient_y + 1] += eta * L::J(chi[i]);
-        by[coefficient_zeta] -=
-            minus_adjoint_W_left[i] * L::J(theta_derivative<L>(right, i, m, 1.0)) +
-            L::J(theta_derivative<L>(left, i, m, 1.0)) * chi[i];
-        const V with_real = L::constant(A_signs) * l[i];
-        const V with_imaginary = -L::i_sign() * exchange_lanes<other_half>(eta);
         OPENCUSP_UNROLLED
         for (int j = 0; j < 4; ++j) {
-            by[A_real(i, j)] += with_real * partner[j];
-            if (j > i) by[A_imaginary(i, j)] += with_imaginary * partner[j];
-            if (j < i) by[A_imaginary(j, i)] -= with_imaginary * partner[j];
+            by[A_real(i, j)] += with_real[i] * partner[j];
+            if (j > i) by[A_imaginary(i, j)] += with_imaginary[i] * partner[j];
+            if (j < i) by[A_imaginary(j, i)] -= with_imaginary[i] * partner[j];
         }
     }
 }
@@ -52,11 +59,11 @@ void add_eta_terms(const double* c, double m, const Star<double>& left, const St
     for_each_register<double>([&]<class L>(L) {
         const double zeta = c[coefficient_zeta];
         add_rho_products<L>(
-            L::load_all(left.centre),
+            L::load(left.centre),
             right_of_W<L>(right, 2.0, m, zeta, c[coefficient_y], c[coefficient_y + 1]),
             by + coefficient_W);
         add_rho_products<L>(right_of_W<typename L::Conjugate>(left, 2.0, m, zeta, 0.0, 0.0),
-                            L::load_all(right.centre), by + coefficient_W);
+                            L::load(right.centre), by + coefficient_W);
         if constexpr (L::has_eta) add_eta_terms<L>(c, m, left, right, by);
     });
     OPENCUSP_UNROLLED
