@@ -55,6 +55,9 @@ TEST_CASE("tables as people and spreadsheets save them read alike") {
           ours.substr(0, ours.size() - 1),
           plain.substr(0, plain.size() - 1),
           plain.substr(2),
+          replaced(csv, "trace", "TRACE"),
+          std::string("cnfg,trace,note\n1,1970.25,\n2,-0.125,odd\n10,3e-20,\n"),
+          replaced(ours, "trace\n", "trace\n# a later note\n"),
           "\xEF\xBB\xBF" + csv,
           "\xFF\xFE" + as_utf16(replaced(plain, "\n", "\r\n"), false),
           replaced(plain, " ", "\t"),
@@ -84,6 +87,7 @@ TEST_CASE("what is wrong with a table is named") {
     CHECK(contains(table_complaint("cnfg,trace\n1,2\n2,\n3,4\n"), "t.dat:3: in column \"trace\""));
     CHECK(
         contains(table_complaint("# trace\n1\nlost\n"), "t.dat:3: in column \"trace\", \"lost\""));
+    CHECK(contains(table_complaint("cnfg,trace\n1,#N/A\n"), "\"#N/A\" is not a number"));
     for (const char* text : {"# cnfg trace\n1 2,5\n", "cnfg;trace\n1;2,5\n", "trace\n2,5\n"})
         CHECK(contains(table_complaint(text),
                        "t.dat:2: in column \"trace\", \"2,5\" has a decimal comma"));

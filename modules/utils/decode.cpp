@@ -85,8 +85,8 @@ std::string lower_case(std::string_view text) {
 
 std::vector<std::string_view> split_words(std::string_view line, char separator) {
     const auto ends_word = [&](char c) {
-        if (c == '#' || c == separator) return true;
-        return separator == ' ' && blanks.find(c) != std::string_view::npos;
+        if (separator != ' ') return c == separator;
+        return c == '#' || blanks.find(c) != std::string_view::npos;
     };
     const auto skip_blanks = [&] {
         while (!line.empty() && blanks.find(line[0]) != std::string_view::npos &&
@@ -94,7 +94,7 @@ std::vector<std::string_view> split_words(std::string_view line, char separator)
             line.remove_prefix(1);
     };
     std::vector<std::string_view> words;
-    for (skip_blanks(); !line.empty() && line[0] != '#'; skip_blanks()) {
+    for (skip_blanks(); !line.empty() && (separator != ' ' || line[0] != '#'); skip_blanks()) {
         const bool opens = line[0] == '"' || line[0] == '\'';
         const std::size_t close = opens ? line.find(line[0], 1) : std::string_view::npos;
         std::size_t end = close == std::string_view::npos ? 0 : close;

@@ -32,9 +32,10 @@ bool looks_like_row(std::string_view line) {
     return false;
 }
 
-void note_parameter(Table& table, std::string_view comment, int line) {
+/// Returns whether the comment has the form "name = value".
+bool note_parameter(Table& table, std::string_view comment, int line) {
     const std::size_t equals = comment.find(" = ");
-    if (equals == std::string_view::npos || comment.find(' ') != equals) return;
+    if (equals == std::string_view::npos || comment.find(' ') != equals) return false;
     const Parameter parameter{std::string(comment.substr(0, equals)),
                               std::string(trimmed(comment.substr(equals + 3)))};
     if (parameter.name != "format_version")
@@ -43,6 +44,7 @@ void note_parameter(Table& table, std::string_view comment, int line) {
         bad_input("%s:%d: format_version is %s, but this openCusp reads %d; use a newer one",
                   table.path.c_str(), line, in_quotes(parameter.value).c_str(),
                   table_format_version);
+    return true;
 }
 
 void name_columns(Table& table, const Cells& names) {
@@ -51,15 +53,21 @@ void name_columns(Table& table, const Cells& names) {
     table.flaws.resize(names.size());
 }
 
-/// Takes the names from the last heading that has as many cells as the first row, and returns the
+/// Only between commas or the like can a row have empty cells.
+bool fits(std::size_t columns, std::string_view row, char separator) {
+    const std::size_t cells = cells_of(row, separator).size();
+    if (separator == ' ') return cells == columns;
+    return columns > 1 && cells <= columns && std::ranges::count(row, separator) + 1U >= columns;
+}
+
+/// Takes the names from the last heading that fits the first row, and returns the
 /// separator with which it has. With no heading at all, the columns are called 1, 2, ...
 char find_columns(Table& table, const std::vector<Heading>& headings, std::string_view row,
                   int line) {
     for (auto heading = headings.rbegin(); heading != headings.rend(); ++heading)
         for (const char separator : {';', ',', ' ', '\t'}) {
             const Cells names = cells_of(heading->text, separator);
-            if (names.size() != cells_of(row, separator).size()) continue;
-            if (names.size() < 2 && separator != ' ') continue;
+            if (!fits(names.size(), row, separator)) continue;
             name_columns(table, names);
             return separator;
         }
@@ -98,6 +106,16 @@ bool is_cut(std::string_view line, bool is_ours, char separator, std::size_t col
     return cells_of(line, separator).size() < columns || (is_ours && line.back() != row_end[0]);
 }
 
+/// Letter case counts only if that leaves a column.
+std::vector<std::size_t> columns_called(const Table& table, const std::string& name) {
+    std::vector<std::size_t> exact, similar;
+    for (std::size_t k = 0; k < table.header.columns.size(); ++k) {
+        if (table.header.columns[k] == name) exact.push_back(k);
+        if (lower_case(table.header.columns[k]) == lower_case(name)) similar.push_back(k);
+    }
+    return exact.empty() ? similar : exact;
+}
+
 }  // namespace
 
 Table parse_table(const std::string& bytes, const std::string& path) {
@@ -115,19 +133,20 @@ Table parse_table(const std::string& bytes, const std::string& path) {
             continue;
         const bool is_comment = line[0] == '#';
         if (separator == '\0' && (is_comment || (!is_ours && !looks_like_row(line)))) {
-            headings.push_back({trimmed(line.substr(line.find_first_not_of('#'))), number});
-            if (is_comment) note_parameter(table, headings.back().text, number);
+            const std::string_view heading = trimmed(line.substr(line.find_first_not_of('#')));
+            if (!is_comment || !note_parameter(table, heading, number))
+                headings.push_back({heading, number});
             continue;
         }
         if (is_comment) continue;
-        if (separator == '\0' && is_ours) {
+        const bool lacks_newline = rest.empty() && text.back() != '\n';
+        if (separator == '\0' && is_ours && lacks_newline) {  // the only row, and perhaps cut
             separator = ' ';
             name_columns(table, cells_of(headings.back().text, separator));
         }
-        if (separator == '\0') separator = find_columns(table, headings, line, number);
+        if (separator == '\0') separator = find_columns(table, headings, whole_line, number);
         const Cells cells = cells_of(whole_line, separator);
-        if (rest.empty() && text.back() != '\n' &&
-            is_cut(whole_line, is_ours, separator, table.header.columns.size()))
+        if (lacks_newline && is_cut(whole_line, is_ours, separator, table.header.columns.size()))
             table.cut_line = whole_line;
         else if (!cells.empty())
             add_row(table, cells, separator, number);
@@ -154,17 +173,17 @@ std::size_t row_count(const Table& table) {
 }
 
 bool has_column(const Table& table, const std::string& name) {
-    return std::ranges::count(table.header.columns, name) > 0;
+    return !columns_called(table, name).empty();
 }
 
 const std::vector<double>& table_column(const Table& table, const std::string& name) {
-    const std::vector<std::string>& names = table.header.columns;
-    if (!has_column(table, name))
-        bad_input("%s has no column %s%s", table.path.c_str(), in_quotes(name).c_str(),
-                  suggestion(name, names).c_str());
-    if (std::ranges::count(names, name) > 1)
+    const std::vector<std::size_t> found = columns_called(table, name);
+    if (found.empty())
+        bad_input("%s has no column %s in the line of names above its data%s", table.path.c_str(),
+                  in_quotes(name).c_str(), suggestion(name, table.header.columns).c_str());
+    if (found.size() > 1)
         bad_input("%s has several columns %s", table.path.c_str(), in_quotes(name).c_str());
-    const std::size_t k = std::ranges::find(names, name) - names.begin();
+    const std::size_t k = found[0];
     if (k < table.flaws.size() && !table.flaws[k].empty()) bad_input("%s", table.flaws[k].c_str());
     return table.values[k];
 }

@@ -19,8 +19,8 @@ std::string_view take_line(std::string_view& text);
 std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);
 
-/// The words before the first '#'. They are parted by `separator`, or if that is ' ' by any run of
-/// blanks. A word that starts with a quote runs to the closing one, and loses both.
+/// Words are parted by `separator`. If that is ' ', any run of blanks parts them, and '#' starts a
+/// comment. A word that starts with a quote runs to the closing one, and loses both.
 std::vector<std::string_view> split_words(std::string_view line, char separator = ' ');
 
 [[gnu::format(printf, 1, 0)]] std::string format_list(const char* pattern, va_list arguments);
