@@ -57,7 +57,8 @@ void name_columns(Table& table, const Cells& names) {
 bool fits(std::size_t columns, std::string_view row, char separator) {
     const std::size_t cells = cells_of(row, separator).size();
     if (separator == ' ') return cells == columns;
-    return columns > 1 && cells <= columns && std::ranges::count(row, separator) + 1U >= columns;
+    const std::size_t separators = std::ranges::count(row, separator);
+    return columns > 1 && cells <= columns && separators + 1 >= columns;
 }
 
 /// Takes the names from the last heading that fits the first row, and returns the
