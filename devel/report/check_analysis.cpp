@@ -109,13 +109,13 @@ TEST_CASE("the effective mass is exact for one state and a constant") {
         const auto C = [&](double M) { return 3 + std::cosh(M * (t - Nt / 2.0)); };
         correlator.push_back(average({History{{1, 2}, {C(0.4 - 1e-6), C(0.4 + 1e-6)}}}));
     }
-    for (int t = 1; t <= last_effective_mass(Nt); t++) {
+    for (int t = 0; t <= last_effective_mass(Nt); t++) {
         const Observable mass = effective_mass(correlator, Nt, t).value_or(correlator[0]);
         CHECK(relative_error(mass.value, 0.4) < 1e-9);
         CHECK(relative_error(mass.fluctuations[0].value[1], 1e-6) < 1e-5);
     }
-    std::swap(correlator[1], correlator[2]);
-    CHECK(!effective_mass(correlator, Nt, 1));
+    std::swap(correlator[0], correlator[1]);
+    CHECK(!effective_mass(correlator, Nt, 0));
 }
 
 TEST_CASE("the weight for mu and the sign are applied, unless that is turned off") {

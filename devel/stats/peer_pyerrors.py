@@ -134,10 +134,10 @@ def compare_run(directory: Path, layout: list[list[int]]) -> Iterator[Comparison
     yield "f", ours["f"], 4 / 32 * (mean("mdSB_dm") - (512 - mean("trace")) / 2)
 
     def mismatch(mass: Any, ratio: Any) -> Any:
-        sinh = importlib.import_module("autograd.numpy").sinh
-        return sinh(3.5 * mass) / sinh(2.5 * mass) - ratio
+        cosh = importlib.import_module("autograd.numpy").cosh
+        return (cosh(3 * mass) - 1) / (cosh(2 * mass) - 1) - ratio
 
-    ratio = (mean("x0") - mean("x1")) / (mean("x1") - mean("x2"))
+    ratio = (mean("x1") - mean("x4")) / (mean("x2") - mean("x4"))
     yield "mass_x", ours["mass_x"], pe.roots.find_root(ratio, mismatch, guess=0.7)
     exported = pe.input.json.load_json(str(directory / "run.results.json"), False, gz=False)
     by_tag = {entry.tag: entry for entry in exported}

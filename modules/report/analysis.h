@@ -55,6 +55,8 @@ struct ReplicaTables {
     std::vector<std::int64_t> traced;        ///< in the trace table, and measured if any are
 };
 
+using TableOf = std::optional<NumberedTable> ReplicaTables::*;
+
 /// The replicas of one set of parameters. All have the same kinds of table.
 struct AnalysisPoint {
     Run run;  ///< that of the first input, with the name for the results
@@ -107,13 +109,13 @@ const Average* find_average(const PointResults& results, const std::string& name
 
 // ---- mass.cpp
 
-/// The M for which A + B cosh(M (t - Nt/2)) passes through the correlator at t - 1, t and t + 1,
+/// The M for which A + B cosh(M (t - Nt/2)) passes through the correlator at t, t + 1 and Nt/2,
 /// if there is one. The constant A takes up |<x>|^2, which the Wilson term makes non-zero.
 std::optional<Observable> effective_mass(const std::vector<Observable>& correlator, int Nt, int t);
 
 /// The last t that has an effective mass.
 inline int last_effective_mass(int Nt) {
-    return (Nt - 2) / 2;
+    return Nt / 2 - 2;
 }
 
 /// Their mean, each weighted by its inverse variance.

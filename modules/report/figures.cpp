@@ -22,8 +22,7 @@ Series level(const std::string& label, Style style, const Axis& x, double y, int
 // ---- One point
 
 /// Of the raw measurements, and for cusp-rhmc with the thermalisation.
-Panel history_panel(const AnalysisPoint& point, std::optional<NumberedTable> ReplicaTables::*table,
-                    const std::string& column) {
+Panel history_panel(const AnalysisPoint& point, TableOf table, const std::string& column) {
     Panel panel{{table == &ReplicaTables::rhmc ? "trajectory" : "configuration"}, {column}};
     for (const ReplicaTables& replica : point.replicas) {
         const NumberedTable& numbered = *(replica.*table);
@@ -68,7 +67,7 @@ Plot autocorrelation_plot(const PointResults& results) {
         for (std::size_t t = 0; t < rho.y.size(); t++) rho.x.push_back(t * step);
         const double end = (estimate.window + 0.5) * step;
         plot.panels.push_back({lag,
-                               {"autocorrelation of " + name, false, {}, 1.1},
+                               {"rho of " + name, false, {}, 1.1},
                                {rho,
                                 {"end of the window", Style::dashed, {end, end}, {0, 1}},
                                 level("", Style::line, lag, 0, black)}});

@@ -6,25 +6,31 @@
 namespace opencusp {
 
 std::optional<Observable> effective_mass(const std::vector<Observable>& correlator, int Nt, int t) {
-    // The ratio of the two differences is sinh(a M) / sinh(b M), which rises from a / b.
-    const double a = (Nt + 1) / 2.0 - t;
-    const double b = a - 1;
-    const double early = correlator[t - 1].value - correlator[t].value;
-    const double late = correlator[t].value - correlator[t + 1].value;
-    if (!(late > 0 && early > late * a / b)) return {};
+    const Observable& middle = correlator[Nt / 2];
+    const double early = correlator[t].value - middle.value;
+    const double late = correlator[t + 1].value - middle.value;
 
-    const auto ratio = [&](double M) {
-        return std::exp(M) * std::expm1(-2 * a * M) / std::expm1(-2 * b * M);
+    // early / late = sinh(a M) sinh(b M) / (sinh((a - 1/2) M) sinh((b - 1/2) M)), which rises with
+    // M.
+    const int half = Nt / 2;
+    const double a = (half - t) / 2.0;
+    const double b = (Nt - half - t) / 2.0;
+    if (!(late > 0 && early * (a - 0.5) * (b - 0.5) > late * a * b)) return {};
+    const auto factor = [](double c, double M) {
+        return std::exp(M / 2) * std::expm1(-2 * c * M) / std::expm1((1 - 2 * c) * M);
     };
     double low = 0;
-    double high = std::log(early / late);
+    double M = std::log(early / late);
     for (int i = 0; i < 64; i++) {
-        const double middle = (low + high) / 2;
-        (ratio(middle) < early / late ? low : high) = middle;
+        const double trial = (low + M) / 2;
+        (factor(a, trial) * factor(b, trial) < early / late ? low : M) = trial;
     }
-    const double slope = a / std::tanh(a * high) - b / std::tanh(b * high);
-    return derived(high, {1 / (early * slope), -(1 / early + 1 / late) / slope, 1 / (late * slope)},
-                   {correlator[t - 1], correlator[t], correlator[t + 1]});
+
+    double slope = 0;  // of the logarithm of that ratio
+    for (const double c : {a, b})
+        slope += c / std::tanh(c * M) - (c - 0.5) / std::tanh((c - 0.5) * M);
+    return derived(M, {1 / (early * slope), -1 / (late * slope), (1 / late - 1 / early) / slope},
+                   {correlator[t], correlator[t + 1], middle});
 }
 
 Observable plateau_average(const std::vector<Observable>& masses, double S) {

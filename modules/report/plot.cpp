@@ -56,7 +56,7 @@ std::string data_block(const Series& series, const Panel& panel) {
 
 std::string series_style(const Series& series, int place, bool logarithmic) {
     const int colour = series.colour < 0 ? place : series.colour;
-    const bool dense = series.x.size() > 150;
+    const bool dense = series.x.size() > 120;
     std::string style;
     switch (series.style) {
         case Style::points:
@@ -80,13 +80,28 @@ std::string series_style(const Series& series, int place, bool logarithmic) {
                   gnuplot_string(series.label).c_str());
 }
 
+/// On a logarithmic axis gnuplot labels only the powers of ten, too few over a short range.
+std::string tick_marks(const Axis& axis) {
+    if (!axis.logarithmic || !axis.low || !axis.high) return "autofreq";
+    const double decades = std::log10(*axis.high / *axis.low);
+    if (!(decades > 0 && decades < 3)) return "autofreq";
+    std::vector<std::string> marks;
+    for (int k = 0; k < 4; k++)
+        for (int digit = 1; digit <= 9; digit++)
+            if (decades < 1 || 10 % digit == 0)
+                marks.push_back(
+                    format("%g", digit * std::pow(10, k + std::floor(std::log10(*axis.low)))));
+    return "(" + join(marks, ", ") + ")";
+}
+
 std::string axis_commands(const char* name, const Axis& axis) {
     const auto end = [](std::optional<double> value) {
         return value ? format("%.16e", *value) : "*";
     };
-    return format("set %slabel %s\n%s logscale %s\nset %srange [%s:%s]\n", name,
+    return format("set %slabel %s\n%s logscale %s\nset %srange [%s:%s]\nset %stics %s\n", name,
                   gnuplot_string(axis.label).c_str(), axis.logarithmic ? "set" : "unset", name,
-                  name, end(axis.low).c_str(), end(axis.high).c_str());
+                  name, end(axis.low).c_str(), end(axis.high).c_str(), name,
+                  tick_marks(axis).c_str());
 }
 
 struct PlotFiles {
@@ -100,13 +115,13 @@ PlotFiles plot_files(const std::string& name, const Plot& plot, PlotFormat kind)
     PlotFiles files{"# Run gnuplot on this file, in its directory.\nset encoding utf8\n", ""};
     files.script +=
         format("set terminal %s size 900,%zu noenhanced font 'sans,%d' background 'white'\n",
-               svg ? "svg" : "pngcairo", panels == 1 ? 600 : 120 + 260 * panels, svg ? 15 : 12);
+               svg ? "svg" : "pngcairo", panels == 1 ? 600 : 140 + 280 * panels, svg ? 15 : 12);
     files.script += "set output " + gnuplot_path(name + (svg ? ".svg" : ".png")) + "\n";
     files.script +=
-        "set key above Left reverse samplen 2 width 1\nset grid lc rgb '#d0d0d0'\n"
+        "set key above Left reverse samplen 2 width 1\nset grid lt 1 lw 0.5 lc rgb '#e4e4e4'\n"
         "set lmargin 13\nset rmargin 4\nset format '%g'\n";
-    files.script +=
-        format("set multiplot layout %zu,1 title %s\n", panels, gnuplot_string(plot.title).c_str());
+    files.script += format("set multiplot layout %zu,1 title %s . \"\\n \"\n", panels,
+                           gnuplot_string(plot.title).c_str());
     int block = 0;
     for (const Panel& panel : plot.panels) {
         std::vector<std::string> curves;

@@ -136,7 +136,7 @@ AnalysisPoint read_replica(const Run& run, const std::string& ensemble,
     replica.name = run.name;
     replica.measure = read_run_table(run, "measure", input_path, point.warnings);
     replica.trace = read_run_table(run, "trace", input_path, point.warnings);
-    if (replica.measure)
+    if (replica.measure && header_value(*replica.measure, "correlators") != "no")
         replica.correlators = read_run_table(run, "correlators", input_path, point.warnings);
 
     const std::optional<NumberedTable>& any = replica.measure ? replica.measure : replica.trace;
@@ -165,9 +165,11 @@ AnalysisPoint read_replica(const Run& run, const std::string& ensemble,
     point.mu = regulated ? header_number(*regulated, "mu") : 0;
     point.physics.push_back({"source", source});
     point.physics.push_back({"mu", number_text(point.mu)});
-    if (point.mu > 0)
+    if (point.mu > 0) {
+        const std::string preconditioner = header_value(*regulated, "preconditioner");
         point.physics.push_back(
-            {"preconditioner", header_value(*regulated, "preconditioner", "yes")});
+            {"preconditioner", preconditioner == "no" || preconditioner == "0" ? "no" : "yes"});
+    }
     return point;
 }
 
@@ -238,8 +240,7 @@ void even_out_tables(AnalysisPoint& point) {
         point.warnings.push_back(format("%s.%s.dat is missing or empty, so %s",
                                         replica.name.c_str(), kind, consequence));
     };
-    const auto require_kind = [&](std::optional<NumberedTable> ReplicaTables::*table,
-                                  const char* kind, const char* consequence) {
+    const auto require_kind = [&](TableOf table, const char* kind, const char* consequence) {
         const auto lacks = [&](const ReplicaTables& replica) { return !(replica.*table); };
         const bool all_lack = std::ranges::all_of(point.replicas, lacks);
         for (const ReplicaTables& replica : point.replicas)
@@ -250,11 +251,13 @@ void even_out_tables(AnalysisPoint& point) {
     require_kind(&ReplicaTables::measure, "measure",
                  "there is no f and no reweighting. Run cusp-measure.");
     require_kind(&ReplicaTables::trace, "trace", "there is no f. Run cusp-trace.");
-    if (point.replicas.front().measure)
+    const std::optional<NumberedTable>& measure = point.replicas.front().measure;
+    if (measure && header_value(*measure, "correlators") != "no")
         require_kind(&ReplicaTables::correlators, "correlators", "there is no mass");
-    if (std::ranges::any_of(point.replicas,
-                            [](const ReplicaTables& replica) { return !replica.rhmc; }))
-        for (ReplicaTables& replica : point.replicas) replica.rhmc.reset();
+    for (const TableOf table : {&ReplicaTables::rhmc, &ReplicaTables::correlators})
+        if (std::ranges::any_of(point.replicas,
+                                [&](const ReplicaTables& replica) { return !(replica.*table); }))
+            for (ReplicaTables& replica : point.replicas) (replica.*table).reset();
 
     const ReplicaTables& first = point.replicas.front();
     if (!first.measure && !first.trace && !first.rhmc)
@@ -272,8 +275,8 @@ AnalysisOptions read_analysis_options(Input& input, const Run& run) {
     options.reweight = read_switch(section, "reweight", true);
     options.S = read_real(section, "stau", {0.5, 100}, 2);
     const int Nt = run.size[dir_t];
-    options.plateau = read_integers(section, "plateau", 2, {1, double(last_effective_mass(Nt))},
-                                    {std::max(1, Nt / 8), Nt / 4});
+    options.plateau = read_integers(section, "plateau", 2, {0, double(last_effective_mass(Nt))},
+                                    {Nt / 16, 3 * Nt / 16});
     if (options.plateau[0] > options.plateau[1])
         refuse_tag(section, "plateau", "plateau takes the first t, then the last");
     options.plots = read_plot_format(section);

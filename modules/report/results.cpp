@@ -7,7 +7,6 @@
 namespace opencusp {
 namespace {
 
-using TableOf = std::optional<NumberedTable> ReplicaTables::*;
 using NumbersOf = std::vector<std::int64_t> ReplicaTables::*;
 
 Samples raw_column(const AnalysisPoint& point, TableOf table, const std::string& column,
@@ -56,6 +55,11 @@ Samples regulator_weights(const AnalysisPoint& point, NumbersOf numbers) {
             ones.push_back({replica.*numbers, std::vector((replica.*numbers).size(), 1.0)});
         return ones;
     }
+    if (!was_computed(point, &ReplicaTables::measure, "ln_weight"))
+        bad_input(
+            "%s has mu > 0, but its weights were not computed. Measure it with \"weight auto\", or "
+            "set \"reweight no\" in [Analysis].",
+            point.run.name.c_str());
     Samples weights = finite_column(point, &ReplicaTables::measure, "ln_weight", numbers);
     const double largest = std::ranges::max(all_values(weights));
     for (History& history : weights)
@@ -209,7 +213,7 @@ void add_mass(const AnalysisPoint& point, const std::vector<Observable>& correla
     const int Nt = point.run.size[dir_t];
     const int first = point.options.plateau[0], last = point.options.plateau[1];
     std::vector<Observable> plateau;
-    for (int t = 1; t <= last_effective_mass(Nt); t++) {
+    for (int t = 0; t <= last_effective_mass(Nt); t++) {
         const std::optional<Observable> mass = effective_mass(correlator, Nt, t);
         if (!mass) continue;
         results.slices[t].effective_mass = gamma_method(*mass, point.options.S);
