@@ -3,6 +3,7 @@
 #include <algorithm>
 
 // Null unless the LAPACK that is linked is OpenBLAS.
+// NOLINTNEXTLINE(readability-redundant-declaration): only some cblas.h declare it, and not as weak
 extern "C" [[gnu::weak]] void openblas_set_num_threads(int threads);
 
 namespace opencusp {
