@@ -8,6 +8,7 @@
 #include "opencusp/opencusp.h"
 #include "opencusp/probes.h"
 #include "support/check.h"
+#include "support/programs.h"
 
 using namespace opencusp;
 
@@ -285,4 +286,12 @@ TEST_CASE("the C interface gives the trace, or a status and a message on every r
         options.estimator = 6;
         CHECK(gives(OPENCUSP_BAD_ARGUMENT, "no estimator 6"));
     }
+}
+
+TEST_CASE("the C example finds the trace of the inverse Laplacian") {
+    const Scratch scratch;
+    const Outcome outcome = run_command(scratch, "laplacian", {3});
+    INFO(outcome.out << outcome.err);
+    CHECK(outcome.status == 0);
+    CHECK(contains(outcome.out, "from 200 probes"));
 }

@@ -26,6 +26,7 @@ enum class Subtraction {
     free,         ///< alpha = 1, beta = 0
     first_order,  ///< alpha = 1, beta = 1
     fitted,       ///< both between 0 and 1, fitted to the configuration without any solve
+    automatic,    ///< fitted; but on very rough fields none, and z4 probes in place of mubq
 };
 
 /// "none", "free", ..., in the order of Subtraction.
@@ -34,7 +35,7 @@ std::vector<std::string> subtraction_names();
 /// The defaults are the best method. The operator `normal` takes no subtraction.
 struct TraceMethod {
     ProbeKind estimator = ProbeKind::mubq;
-    Subtraction subtract = Subtraction::fitted;
+    Subtraction subtract = Subtraction::automatic;
     TraceOperator matrix = TraceOperator::ratio;
     SampleRule rule{};
     SolverParameters solver{};
@@ -49,11 +50,13 @@ std::vector<std::uint64_t> quiet_bases(Extent size, double m);
 /// A method, with its plans and workspace. It serves one configuration after another.
 struct Tracer {
     TraceMethod method;
-    Sampler sampler;
+    Probes probes;    ///< of the method
+    Sampler sampler;  ///< with the probes for this configuration
     DiracSolver solver;
     FreeInverse P;  ///< only with a subtraction
 
     std::uint64_t number = 0;  ///< of the configuration: each has probes of its own
+    bool subtracts = false;
     double alpha = 0;
     double beta = 0;
     double exact_part = 0;  ///< n - Tr B Q, or 0 without a subtraction

@@ -79,8 +79,10 @@ Measurement sampled_measurement(const Tracer& tracer, const TraceEstimate& estim
     }
     std::string text = format("trace %.10g +- %.3g from %.0f probes, %.1f iterations a probe",
                               estimate.mean, estimate.error, count, iterations / count);
-    if (tracer.method.subtract == Subtraction::fitted)
+    if (tracer.subtracts)
         text += format(", alpha %.4f, beta %.4f", tracer.alpha, tracer.beta);
+    else if (tracer.method.subtract == Subtraction::automatic)
+        text += ", too rough for a subtraction";
     return {{{{number, estimate.mean, estimate.error, count}}, std::move(probes)}, text};
 }
 

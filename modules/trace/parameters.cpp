@@ -40,7 +40,7 @@ TraceParameters read_trace(Input& input, std::uint64_t seed) {
     const bool is_normal = method.matrix == TraceOperator::normal;
     method.subtract = static_cast<Subtraction>(
         read_keyword(section, "subtract", subtraction_names(),
-                     is_normal || has_tag(section, "estimator") ? "none" : "fitted"));
+                     is_normal || has_tag(section, "estimator") ? "none" : "auto"));
     if (is_normal && method.subtract != Subtraction::none)
         refuse_tag(section, "subtract",
                    "a subtraction approximates O^-1, and operator normal has no inverse in it; "

@@ -15,6 +15,10 @@ namespace {
 /// The second fit lowers the variance by about a tenth, and a third by under a hundredth.
 constexpr int fits = 2;
 
+/// With a smaller alpha, P is so far from O^-1 that it takes a few per cent off the variance at
+/// best.
+constexpr double least_useful_alpha = 1.0 / 3;
+
 /// The mean of z^M. If that vanishes there is no P for it, and any other keeps the trace exact.
 std::array<double, 6> constant_field(const Bosons& fields) {
     const std::array<double, 6> z = mean_z(fields);
@@ -65,10 +69,16 @@ void fit_coefficients(Tracer& tracer) {
 }  // namespace
 
 void prepare_subtraction(Tracer& tracer, const Bosons& fields) {
+    const Subtraction kind = tracer.method.subtract;
     tracer.P.z = constant_field(fields);
     tracer.alpha = 1;
-    tracer.beta = tracer.method.subtract == Subtraction::first_order ? 1 : 0;
-    if (tracer.method.subtract == Subtraction::fitted) fit_coefficients(tracer);
+    tracer.beta = kind == Subtraction::first_order ? 1 : 0;
+    if (kind == Subtraction::fitted || kind == Subtraction::automatic) fit_coefficients(tracer);
+    tracer.subtracts = kind != Subtraction::automatic || tracer.alpha >= least_useful_alpha;
+    if (!tracer.subtracts) {
+        tracer.alpha = tracer.beta = tracer.exact_part = 0;
+        return;
+    }
 
     const FreeTraces traces = free_traces(tracer.solver.dirac, tracer.P);
     tracer.exact_part = static_cast<double>(tracer.sampler.probes.n) - tracer.alpha * traces.BP -

@@ -5,7 +5,7 @@
 
 namespace opencusp {
 
-/// Sets the tracer's P, alpha, beta and exact_part. Its solver already has the configuration.
+/// Sets the tracer's P, subtracts, alpha, beta and exact_part. Its solver has the configuration.
 void prepare_subtraction(Tracer& tracer, const Bosons& fields);
 
 /// out = Q in. The three fields are different.

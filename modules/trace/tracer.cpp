@@ -20,7 +20,7 @@ Sampler make_sampler(const Lattice& lattice, const Model& model, ProbeKind kind)
 }  // namespace
 
 std::vector<std::string> subtraction_names() {
-    return {"none", "free", "first-order", "fitted"};
+    return {"none", "free", "first-order", "fitted", "auto"};
 }
 
 Tracer make_tracer(const Lattice& lattice, const Model& model, const TraceMethod& method) {
@@ -29,6 +29,7 @@ Tracer make_tracer(const Lattice& lattice, const Model& model, const TraceMethod
     Tracer tracer;
     tracer.method = method;
     tracer.sampler = make_sampler(lattice, model, method.estimator);
+    tracer.probes = tracer.sampler.probes;
     tracer.solver = make_dirac_solver(lattice, model, method.solver);
     if (method.subtract != Subtraction::none) tracer.P = make_free_inverse(lattice, model);
     for (Spinor& vector : tracer.work) vector = make_spinor(lattice);
@@ -46,7 +47,15 @@ double tracer_bytes_per_site(const TraceMethod& method) {
 void set_configuration(Tracer& tracer, const Bosons& fields, std::uint64_t number) {
     tracer.number = number;
     set_configuration(tracer.solver, fields);
-    if (tracer.method.subtract != Subtraction::none) prepare_subtraction(tracer, fields);
+    if (tracer.method.subtract == Subtraction::none) return;
+    prepare_subtraction(tracer, fields);
+
+    // Fields too rough for a subtraction have no quiet bases either: a fixed list is then a per
+    // cent or two better or worse than mubw, by luck. z4 has just the variance of mubw, and no
+    // outliers.
+    const bool gives_up_bases = !tracer.subtracts && tracer.probes.kind == ProbeKind::mubq;
+    tracer.sampler.probes =
+        gives_up_bases ? make_probes(ProbeKind::z4, tracer.probes.n) : tracer.probes;
 }
 
 int apply_sampled_matrix(const Tracer& tracer, const Spinor& in, Spinor& out) {
@@ -58,7 +67,7 @@ int apply_sampled_matrix(const Tracer& tracer, const Spinor& in, Spinor& out) {
         return 0;
     }
     const SolveReport report = solve_dirac(tracer.solver, in, solution);
-    if (tracer.method.subtract == Subtraction::none) {  // 1 - B O^-1
+    if (!tracer.subtracts) {  // 1 - B O^-1
         apply_mass_term(dirac, solution, out);
         combine(1, in, -1, out);
     } else {  // B (Q - O^-1)

@@ -1,0 +1,184 @@
+// cusp-trace, as a user runs it.
+#include <cmath>
+#include <filesystem>
+
+#include "opencusp/job.h"
+#include "opencusp/trace.h"
+#include "support/check.h"
+#include "support/programs.h"
+
+using namespace opencusp;
+
+namespace {
+
+/// The run "t" on the four reference configurations. It ends inside [Configurations].
+std::string stored_input() {
+    return "[Run name]\nname t\n[Lattice parameters]\nsize 16 8\ng 50\nLm 4\n"
+           "[Configurations]\nensemble g50N8\ncnfg_dir \"" +
+           std::filesystem::absolute(data_path("")).string() + "\"\n";
+}
+
+std::string made_input(const std::string& source) {
+    return "[Run name]\nname t\n[Lattice parameters]\nsize 8 5\ng 50\nLm 4\n"
+           "[Configurations]\nsource " +
+           source + "\n";
+}
+
+Outcome run_trace(const Scratch& scratch, const std::string& input, const std::string& options = "",
+                  const Launch& launch = {}) {
+    put_file(scratch, "t.in", input);
+    return run_command(scratch, "cusp-trace -i t.in " + options, launch);
+}
+
+Table table_in(const Scratch& scratch, const std::string& kind) {
+    return read_table(scratch / ("dat/t." + kind + ".dat"));
+}
+
+/// A table of a run that must succeed.
+Table result_of(const std::string& input, const std::string& kind, const Launch& launch = {}) {
+    const Scratch scratch;
+    const Outcome outcome = run_trace(scratch, input, "", launch);
+    INFO(outcome.err);
+    REQUIRE(outcome.status == 0);
+    return table_in(scratch, kind);
+}
+
+bool columns_agree(const Table& found, const Table& expected, const std::string& column) {
+    const std::vector<double>& x = table_column(found, column);
+    const std::vector<double>& y = table_column(expected, column);
+    return std::equal(x.begin(), x.end(), y.begin(), y.end(),
+                      [](double u, double v) { return std::abs(u - v) <= 1e-11 * std::abs(v); });
+}
+
+bool samples_agree(const Table& found, const Table& expected) {
+    for (const char* column : {"cnfg", "probe", "a", "b", "estimate"})
+        if (!columns_agree(found, expected, column)) return false;
+    return true;
+}
+
+TraceParameters parameters_of(const std::string& lines) {
+    Input input = parse_input("[Trace]\n" + lines);
+    return read_trace(input, 1);
+}
+
+double stored_value(std::size_t row, const std::string& column) {
+    return reference_value("values.dat", format("g50N8n%zu", row + 1), column);
+}
+
+}  // namespace
+
+TEST_CASE("[Trace] has the documented defaults, and refuses what makes no sense") {
+    const auto method_is = [](const std::string& lines, ProbeKind estimator, Subtraction subtract) {
+        const TraceMethod method = parameters_of(lines).method;
+        return method.estimator == estimator && method.subtract == subtract;
+    };
+    CHECK(method_is("", ProbeKind::mubq, Subtraction::automatic));
+    CHECK(method_is("estimator mubq", ProbeKind::mubq, Subtraction::none));
+    CHECK(method_is("subtract free", ProbeKind::mubq, Subtraction::free));
+    CHECK(method_is("estimator z2\nsubtract first-order", ProbeKind::z2, Subtraction::first_order));
+    CHECK(method_is("operator normal", ProbeKind::mubq, Subtraction::none));
+
+    for (const std::string lines :
+         {"estimator mubx", "nsrc 0", "nsrc 1e9", "tolerance 0", "subtract free\noperator normal",
+          "nsrc_max 100", "nsrc_max 20\nnsrc 30\ntolerance 1"}) {
+        INFO(lines);
+        CHECK(contains(error_of(exit_bad_input, [&] { parameters_of(lines); }), "input:2:"));
+    }
+}
+
+TEST_CASE("the default meets its tolerance, and its two tables agree") {
+    const Scratch scratch;
+    const std::string input = stored_input() + "[Trace]\ntolerance 0.06\n";
+    const Outcome dry = run_trace(scratch, input, "--dry-run");
+    CHECK((dry.status == 0 && contains(dry.out, "mubq") && !file_exists(scratch / "dat")));
+
+    const Outcome outcome = run_trace(scratch, input);
+    REQUIRE(outcome.status == 0);
+    CHECK(contains(outcome.out, "Mean of 4 configurations"));
+    const Table traces = table_in(scratch, "trace");
+    const Table probes = table_in(scratch, "probes");
+    REQUIRE(row_count(traces) == 4);
+    std::size_t probe_row = 0;
+    for (std::size_t row = 0; row < 4; ++row) {
+        const double trace = table_column(traces, "trace")[row];
+        const double error = table_column(traces, "error")[row];
+        const double count = table_column(traces, "nsrc")[row];
+        CHECK((error <= 0.06 && error > 0.055));
+        CHECK(std::abs(trace - stored_value(row, "trace")) < 3.5 * error);
+        double sum = 0;
+        double squares = 0;
+        for (int k = 0; k < count; ++k) {
+            const double deviation = table_column(probes, "estimate").at(probe_row++) - trace;
+            sum += deviation;
+            squares += deviation * deviation;
+        }
+        CHECK(std::abs(sum) < 1e-9);
+        CHECK(relative_error(error * error, squares / (count * (count - 1))) < 1e-9);
+    }
+    CHECK(probe_row == row_count(probes));
+}
+
+TEST_CASE("estimator exact gives the reference traces, and the closed form in the vacuum") {
+    const std::string exact = "[Trace]\nestimator exact\n";
+    const Table ratio = result_of(stored_input() + exact, "trace", {2});
+    const Table normal = result_of(stored_input() + exact + "operator normal\n", "trace");
+    for (std::size_t row = 0; row < 4; ++row) {
+        CHECK(relative_error(table_column(ratio, "trace").at(row), stored_value(row, "trace")) <
+              1e-9);
+        CHECK(relative_error(table_column(normal, "trace").at(row),
+                             stored_value(row, "trace_normal")) < 1e-9);
+    }
+    CHECK(relative_error(table_column(result_of(made_input("vacuum") + exact, "trace"), "trace")[0],
+                         vacuum_trace({8, 5}, make_model({8, 5}, 50, 4))) < 1e-12);
+}
+
+TEST_CASE("the tables do not depend on the grid, or on what the groups share") {
+    for (const std::string configurations : {"last 1\n", "last 4\n"}) {
+        const std::string input =
+            made_input("gaussian") + configurations + "[Trace]\ntolerance 0.15\n[Parallel]\n";
+        const Table expected = result_of(input, "probes");
+        CHECK(samples_agree(result_of(input + "grid 1 2\ngroups 2\n", "probes", {4}), expected));
+        CHECK(samples_agree(result_of(input, "probes", {3}), expected));
+    }
+}
+
+TEST_CASE("-a continues a run, and nothing else touches its results") {
+    const Scratch scratch;
+    const std::string method = "[Trace]\nestimator z4\nnsrc 3\n";
+    REQUIRE(run_trace(scratch, stored_input() + "last 2\n" + method).status == 0);
+    CHECK(run_trace(scratch, stored_input() + method).status == exit_bad_input);
+    const Outcome changed = run_trace(scratch, stored_input() + method + "subtract free\n", "-a");
+    CHECK((changed.status == exit_bad_input && contains(changed.err, "subtract")));
+    const Outcome starved =
+        run_trace(scratch, stored_input() + method + "[Solver]\nnmx 2\n", "-a", {2});
+    CHECK((starved.status == exit_failure && contains(starved.err, "configuration 3")));
+    CHECK(row_count(table_in(scratch, "trace")) == 2);
+
+    REQUIRE(run_trace(scratch, stored_input() + method + "[Solver]\nsolver cg\n", "-a").status ==
+            0);
+    const Table probes = table_in(scratch, "probes");
+    CHECK(samples_agree(probes, result_of(stored_input() + method, "probes")));
+    CHECK(table_column(probes, "a") == std::vector<double>(12, -1));
+}
+
+TEST_CASE("a tolerance that is out of reach, or unsafe, draws a warning") {
+    const Scratch scratch;
+    const Outcome outcome = run_trace(
+        scratch, made_input("gaussian") + "[Trace]\nestimator mubw\ntolerance 1e-6\nnsrc_max 20\n");
+    CHECK(outcome.status == 0);
+    CHECK(contains(outcome.err, "nsrc_max = 20"));
+    CHECK(contains(outcome.err, "outliers"));
+    CHECK(table_column(table_in(scratch, "trace"), "nsrc") == std::vector<double>{20});
+}
+
+TEST_CASE("tables of format 1 open and resume, with the same probes as then") {
+    const Scratch scratch;
+    for (const std::string kind : {"trace", "probes"})
+        put_file(scratch, "dat/t." + kind + ".dat",
+                 read_file(data_path("format-1/t." + kind + ".dat")));
+    const std::string input = stored_input() + "last 3\n[Trace]\nnsrc 3\n";
+    REQUIRE(row_count(table_in(scratch, "trace")) == 2);
+    REQUIRE(run_trace(scratch, input, "-a").status == 0);
+    CHECK(row_count(table_in(scratch, "trace")) == 3);
+    CHECK(samples_agree(table_in(scratch, "probes"), result_of(input, "probes")));
+}
