@@ -25,6 +25,9 @@ struct NumberedTable {
 /// Bad input unless the first column holds whole numbers, each on `rows_each` rows in succession.
 NumberedTable number_rows(Table table, int rows_each = 1);
 
+std::string header_value(const NumberedTable& table, const std::string& name,
+                         const std::string& fallback = "");
+
 /// A column on these numbers, from the row `offset` after the first of each.
 History column_history(const NumberedTable& table, const std::string& column,
                        const std::vector<std::int64_t>& numbers, int offset = 0);
@@ -32,7 +35,7 @@ History column_history(const NumberedTable& table, const std::string& column,
 /// Bad input that names the table and the number, if a value is NaN or infinite.
 void require_finite(const History& history, const NumberedTable& table, const std::string& column);
 
-// ---- points.cpp
+// ---- replica.cpp and points.cpp
 
 /// [Analysis].
 struct AnalysisOptions {
@@ -56,6 +59,7 @@ struct ReplicaTables {
 };
 
 using TableOf = std::optional<NumberedTable> ReplicaTables::*;
+using NumbersOf = std::vector<std::int64_t> ReplicaTables::*;
 
 /// The replicas of one set of parameters. All have the same kinds of table.
 struct AnalysisPoint {
@@ -66,6 +70,10 @@ struct AnalysisPoint {
     std::vector<ReplicaTables> replicas;
     Warnings warnings;
 };
+
+/// A point with one replica. `ensemble` names the run of cusp-rhmc, if no table does.
+AnalysisPoint read_replica(const Run& run, const std::string& ensemble,
+                           const AnalysisOptions& options, const std::string& input_path);
 
 /// Reads the tables of each run, or else of its replicas <name>-r<k>, and sorts them into points.
 std::vector<AnalysisPoint> read_points(std::vector<Input>& inputs);
@@ -106,6 +114,27 @@ PointResults analyse_point(const AnalysisPoint& point);
 
 /// Null if there is none of that name.
 const Average* find_average(const PointResults& results, const std::string& name);
+
+// ---- weights.cpp
+
+/// `column_history` on each replica. The second refuses NaN and infinity.
+Samples raw_column(const AnalysisPoint& point, TableOf table, const std::string& column,
+                   NumbersOf numbers, int offset = 0);
+Samples finite_column(const AnalysisPoint& point, TableOf table, const std::string& column,
+                      NumbersOf numbers, int offset = 0);
+
+std::vector<double> all_values(const Samples& samples);
+
+/// Whether every replica has the column, with a value for each measured configuration.
+bool was_computed(const AnalysisPoint& point, TableOf table, const std::string& column);
+
+/// The weights for mu, scaled to at most 1, and those times the sign of the Pfaffian. A factor is 1
+/// where it does not apply, and so is a sign that was not computed.
+Samples regulator_weights(const AnalysisPoint& point, NumbersOf numbers);
+Samples signed_weights(const AnalysisPoint& point, NumbersOf numbers);
+
+/// Sets results.sign and results.reweighting, and warns of weights that are missing or wild.
+void describe_weights(const AnalysisPoint& point, PointResults& results);
 
 // ---- mass.cpp
 

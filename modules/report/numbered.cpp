@@ -24,6 +24,11 @@ NumberedTable number_rows(Table table, int rows_each) {
     return numbered;
 }
 
+std::string header_value(const NumberedTable& table, const std::string& name,
+                         const std::string& fallback) {
+    return find_parameter(table.table.header.parameters, name).value_or(fallback);
+}
+
 History column_history(const NumberedTable& table, const std::string& column,
                        const std::vector<std::int64_t>& numbers, int offset) {
     const std::vector<double>& values = table_column(table.table, column);

@@ -27,8 +27,9 @@ std::string export_results(const AnalysisPoint& point, const PointResults& resul
     std::vector<NamedObservable> observables;
     for (const Average& entry : results.averages)
         if (!entry.over_trajectories) observables.push_back(entry.named);
-    if (observables.empty()) return "";
     const std::string path = point.run.dat_dir + "/" + point.run.name + ".results.json";
+    remove_file(path);
+    if (observables.empty()) return "";
     replace_file(path, pyerrors_json(point.run.name, point_title(point), observables));
     return " " + path;
 }
@@ -37,6 +38,7 @@ void write_results(const AnalysisPoint& point, PointResults& results) {
     const Run& run = point.run;
     std::string written = table_path(run, "results");
     replace_file(written, results_table(point, results));
+    remove_file(table_path(run, "slices"));
     if (!results.slices.empty()) {
         replace_file(table_path(run, "slices"), slices_table(point, results));
         written += " " + table_path(run, "slices");
