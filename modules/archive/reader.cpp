@@ -22,6 +22,10 @@ void while_reading(const std::string& path, const std::function<void()>& work) {
     if (mentions("signature not found")) bad_input("%s is not an HDF5 file", path.c_str());
     if (mentions("truncated file") || mentions("addr overflow"))
         bad_input("%s is truncated or corrupt: it ends before its data do", path.c_str());
+    if (mentions("version number"))
+        bad_input(
+            "%s is corrupt, or too new for HDF5 %d.%d (%s). In h5py, save it with libver=\"v110\".",
+            path.c_str(), H5_VERS_MAJOR, H5_VERS_MINOR, reason.c_str());
     if (mentions("checksum")) bad_input("%s is corrupt: a checksum does not match", path.c_str());
     bad_input("%s is corrupt or cannot be read: %s", path.c_str(), reason.c_str());
 }

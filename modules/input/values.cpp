@@ -82,7 +82,7 @@ template <class Integer>
 Integer to_integer(const Tag& tag, std::string& word, Bounds bounds) {
     const std::string typed = word;
     bounds.low = std::max<double>(bounds.low, std::numeric_limits<Integer>::min());
-    bounds.high = std::min<double>(bounds.high, std::numeric_limits<Integer>::max());
+    bounds.high = std::min(bounds.high, static_cast<double>(std::numeric_limits<Integer>::max()));
     const double real = to_real(tag, word, bounds);
     Integer value = 0;
     const char* const end = typed.data() + typed.size();

@@ -65,9 +65,9 @@ bool fits(std::size_t columns, std::string_view row, char separator) {
 /// separator with which it has. With no heading at all, the columns are called 1, 2, ...
 char find_columns(Table& table, const std::vector<Heading>& headings, std::string_view row,
                   int line) {
-    for (auto heading = headings.rbegin(); heading != headings.rend(); ++heading)
+    for (std::size_t k = headings.size(); k-- > 0;)
         for (const char separator : {';', ',', ' ', '\t'}) {
-            const Cells names = cells_of(heading->text, separator);
+            const Cells names = cells_of(headings[k].text, separator);
             if (!fits(names.size(), row, separator)) continue;
             name_columns(table, names);
             return separator;
