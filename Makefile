@@ -8,6 +8,11 @@ ARCH     ?= $(if $(filter x86_64,$(shell uname -m)),-march=native,-mcpu=native)
 CXXFLAGS ?= -O2
 PREFIX   ?= /usr/local
 BUILD    ?= build
+JOBS     ?= $(shell n=$$(nproc 2>/dev/null || echo 1); echo $$((n < 8 ? n : 8)))
+
+ifeq ($(filter clean,$(MAKECMDGOALS))$(MAKELEVEL),0)
+MAKEFLAGS += -j$(JOBS)
+endif
 
 # Libraries are looked up at first use, so that `make deps demo` sees what `deps` has installed.
 once        = $(eval $1 := $$(shell $2))$($1)
@@ -32,22 +37,48 @@ MODULES  ?= $(CHECKED)
 CHECKS   := $(MODULES:%=$(BUILD)/devel/check_%)
 TIMERS   := $(patsubst devel/%.cpp,$(BUILD)/devel/%,$(wildcard devel/*/time_*.cpp))
 
-.PHONY: all help deps check timers clean source-flags FORCE
+.PHONY: all help deps demo check sanitize timers install dist clean source-flags FORCE
 .SECONDARY:
 .SECONDEXPANSION:
 .DELETE_ON_ERROR:
 
-all: $(PROGRAMS) $(LIBRARY)
+all: $(PROGRAMS) $(LIBRARY) ## build the programs and the library
 
-deps:
-	@MPICXX='$(MPICXX)' devel/scripts/deps
+help:
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' $(MAKEFILE_LIST) | \
+	    awk -F'|' '{ printf "  make %-16s %s\n", $$1, $$2 }'
+	@echo "Variables: MPICXX MPIRUN CXXFLAGS CPPFLAGS LDFLAGS ARCH PREFIX DESTDIR BUILD JOBS MODULES"
+	@echo "           FFTW_LIBS HDF5_CFLAGS HDF5_LIBS LAPACK_LIBS CATCH_LIBS (doc/install.md)"
 
-check: $(PROGRAMS) $(CHECKS)
+deps: ## install what is missing on Debian or Ubuntu; elsewhere, name it
+	@MPICXX='$(MPICXX)' MPIRUN='$(MPIRUN)' FLAGS='$(CPPFLAGS) $(LDFLAGS)' FFTW_LIBS='$(FFTW_LIBS)' \
+	    LAPACK_LIBS='$(LAPACK_LIBS)' devel/scripts/deps
+
+demo: $(PROGRAMS) ## the trace on four Monte Carlo configurations, on 2 ranks
+	@rm -rf build/demo
+	@. devel/scripts/mpi-env && $(MPIRUN) -n 2 $(BUILD)/bin/cusp-trace -i main/examples/demo.in
+
+check: $(PROGRAMS) $(CHECKS) ## run the checks; MODULES="dirac fft" runs only those
 	@MPIRUN='$(MPIRUN)' devel/scripts/run-checks $(BUILD) $(MODULES)
 
-timers: $(TIMERS)
+# Leaks are not looked for, since MPI and FFTW keep memory to the end.
+sanitize: ## run the checks with the address and undefined-behaviour sanitizers
+	@ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0:allocator_may_return_null=1 \
+	    CHECK_TIMEOUT=3600 $(MAKE) --no-print-directory check BUILD=$(BUILD)/sanitize \
+	    CXXFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS'
 
-clean:
+timers: $(TIMERS) ## build the time programs, as build/devel/<module>/time_*
+
+install: all ## install the programs, library, headers, examples and manual below PREFIX
+	@devel/scripts/install $(BUILD) '$(DESTDIR)' '$(abspath $(PREFIX))' $(VERSION) '$(LDFLAGS) $(LIBS)'
+
+dist: ## make a source tarball in build/
+	@rm -rf $(BUILD)/opencusp-$(VERSION) && mkdir -p $(BUILD)/opencusp-$(VERSION)
+	@cp -R Makefile README.md .ci .clang-* main modules include devel doc $(BUILD)/opencusp-$(VERSION)
+	tar -C $(BUILD) -czf $(BUILD)/opencusp-$(VERSION).tar.gz opencusp-$(VERSION)
+	@rm -rf $(BUILD)/opencusp-$(VERSION)
+
+clean: ## remove build/
 	rm -rf $(BUILD)
 
 source-flags:
@@ -89,4 +120,4 @@ $(TIMERS): $(BUILD)/devel/%: $(BUILD)/obj/devel/%.o $(LIBRARY)
 	@$(LINK) $^ $(LIBS) -o $@
 
 include $(wildcard devel/*/targets.mk)
--include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
+-include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*/*/*.d)

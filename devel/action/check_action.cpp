@@ -3,8 +3,19 @@
 
 #include "opencusp/action.h"
 #include "support/check.h"
+#include "support/programs.h"
 
 namespace opencusp {
+
+TEST_CASE("S_B and m dS_B/dm equal the reference", "[mpi]") {
+    for (const std::string name : {"g50N8n1", "g10N8n1", "g50N16n1", "smalln1", "negativen1"}) {
+        const StoredConfiguration stored = stored_configuration(name + ".h5");
+        CHECK(relative_error(bosonic_action(stored.model, stored.fields),
+                             reference_value("values.dat", name, "S_B")) < 1e-13);
+        CHECK(relative_error(bosonic_mass_derivative(stored.model, stored.fields),
+                             reference_value("values.dat", name, "mdSB_dm")) < 1e-13);
+    }
+}
 
 TEST_CASE("The bosonic gradient and m dS/dm are the numerical derivatives", "[mpi]") {
     const Extent size{5, 4};

@@ -1,5 +1,4 @@
 // Times the operator, the Fourier-space operators and a solve, at g = 50 and Lm = 4.
-// Usage: [mpirun ...] time_dirac [N ...], for the lattices 2N x N.
 #include <cstdio>
 
 #include "opencusp/dirac.h"
@@ -49,8 +48,11 @@ static void time_lattice(Extent size) {
 }
 
 int main(int argc, char** argv) {
-    const MpiSession mpi;
-    const double peak = peak_gflops();
-    if (rank_in(MPI_COMM_WORLD) == 0) std::printf("Peak of one core: %.1f GFlop/s\n", peak);
-    for (const Extent size : sizes_from_arguments(argc, argv, {8, 16, 32, 64})) time_lattice(size);
+    const auto time_all = [](const std::vector<Extent>& sizes) {
+        const double peak = peak_gflops();
+        if (rank_in(MPI_COMM_WORLD) == 0) std::printf("Peak of one core: %.1f GFlop/s\n", peak);
+        for (const Extent size : sizes) time_lattice(size);
+    };
+    return run_timer(argc, argv, "Times the fermion operator on 2N x N lattices.", {8, 16, 32, 64},
+                     time_all);
 }

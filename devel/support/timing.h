@@ -28,24 +28,19 @@ double best_time(MPI_Comm comm, const Work& work, double budget = 0.3) {
     return best;
 }
 
-/// The lattices 2N x N for each N on the command line, or for the defaults if there is none.
-inline std::vector<Extent> sizes_from_arguments(int argc, char** argv, std::vector<int> sides) {
-    if (argc > 1) sides.assign(argc - 1, 0);
-    for (int k = 1; k < argc; ++k) sides[k - 1] = std::atoi(argv[k]);
-    std::vector<Extent> sizes;
-    for (const int N : sides) sizes.push_back({2 * N, N});
-    return sizes;
+/// The main function of a time program. Calls `work` with the lattices 2N x N for each N on the
+/// command line, or for the default `sides`.
+inline int run_timer(int argc, char** argv, const std::string& summary, std::vector<int> sides,
+                     const std::function<void(const std::vector<Extent>&)>& work) {
+    const Program program{argv[0], "[N...]", summary, {}, true};
+    return run_program(argc, argv, program, [&](const Arguments& arguments) {
+        if (!arguments.operands.empty()) sides.clear();
+        for (const std::string& word : arguments.operands) sides.push_back(std::atoi(word.c_str()));
+        std::vector<Extent> sizes;
+        sizes.reserve(sides.size());
+        for (const int N : sides) sizes.push_back({2 * N, N});
+        work(sizes);
+    });
 }
-
-/// MPI, for the lifetime of a time program's main.
-struct MpiSession {
-    MpiSession() {
-        int provided = 0;
-        MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-    }
-    MpiSession(const MpiSession&) = delete;
-    MpiSession& operator=(const MpiSession&) = delete;
-    ~MpiSession() { MPI_Finalize(); }
-};
 
 }  // namespace opencusp
