@@ -13,12 +13,12 @@ RandomStream stream_for(const ChainState& chain, Purpose purpose) {
     return {chain.seed, purpose, static_cast<std::uint64_t>(chain.trajectory), 0, chain.stream};
 }
 
-/// The length is uniform between tau / 2 and 3 tau / 2, so that no mode returns to its start every
-/// time. A given nstep is raised in thermalisation if the chain would be stuck with it.
+/// The length is random, so that no mode returns to its start every time. A given nstep is raised in
+/// thermalisation, where the chain might be stuck with it.
 Trajectory plan_trajectory(const HmcParameters& hmc, const ChainState& chain, bool thermalising) {
     Trajectory trajectory;
-    trajectory.length =
-        hmc.tau * (0.5 + random_uniform(stream_for(chain, Purpose::trajectory_length), 0));
+    const double u = random_uniform(stream_for(chain, Purpose::trajectory_length), 0);
+ trajectory.length = hmc.tau * (1 + hmc.tau_spread * (2 * u - 1));
     const int tuned = static_cast<int>(std::ceil(trajectory.length / chain.tuning.step));
     trajectory.steps = hmc.nstep == 0 || thermalising ? std::max(tuned, hmc.nstep) : hmc.nstep;
     return trajectory;
@@ -70,12 +70,12 @@ ChainState start_chain(Dynamics& dynamics, Bosons fields, std::uint64_t seed,
     chain.spectrum = measure_spectrum(dynamics.fermion, chain.fields, dynamics.hmc.action.stop.nmx,
                                       stream_for(chain, Purpose::spectrum));
     chain.tuning =
-        first_tuning(chain.fields.lattice->size, dynamics.model, dynamics.hmc, chain.spectrum);
+        first_tuning(dynamics, chain.fields.lattice->volume, chain.spectrum);
     return chain;
 }
 
 Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalising) {
-    if (thermalising) tune_range(dynamics.hmc, chain.spectrum, chain.tuning);
+    if (thermalising) tune_range(dynamics, chain.spectrum, chain.tuning);
     set_ranges(dynamics, chain.tuning.range, force_range(chain.tuning));
     ++chain.trajectory;
     Trajectory trajectory = plan_trajectory(dynamics.hmc, chain, thermalising);
@@ -98,7 +98,7 @@ Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalisin
     trajectory.iterations = dynamics.fermion.iterations;
     if (thermalising) {
         tune_step(dynamics.hmc, trajectory.dH, chain.tuning);
-        tune_range(dynamics.hmc, chain.spectrum, chain.tuning);
+        tune_range(dynamics, chain.spectrum, chain.tuning);
     }
     return trajectory;
 }

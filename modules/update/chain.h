@@ -18,15 +18,14 @@ struct Tuning {
 };
 
 /// A first guess, given the spectrum of the starting configuration.
-Tuning first_tuning(Extent size, const Model& model, const HmcParameters& hmc,
-                    SpectralRange spectrum);
+Tuning first_tuning(const Dynamics& dynamics, std::int64_t volume, SpectralRange spectrum);
 
 /// Moves the step size towards the wanted acceptance. dH may be infinite.
 void tune_step(const HmcParameters& hmc, double dH, Tuning& tuning);
 
 /// Notes a spectrum, and keeps the range a margin away from it. A range that the input gave is
 /// widened only once the spectrum has left it.
-void tune_range(const HmcParameters& hmc, SpectralRange spectrum, Tuning& tuning);
+void tune_range(const Dynamics& dynamics, SpectralRange spectrum, Tuning& tuning);
 
 /// The range for the force. It needs little margin, since it bears on the acceptance alone.
 SpectralRange force_range(const Tuning& tuning);

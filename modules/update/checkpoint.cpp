@@ -236,7 +236,7 @@ ChainState first_chain(Job& job, const Generation& generation, Dynamics& dynamic
         if (!thermalises && std::includes(info.attributes.begin(), info.attributes.end(),
                                           wanted.begin(), wanted.end())) {
             chain.tuning = stored_tuning(info);
-            tune_range(hmc, chain.spectrum, chain.tuning);
+            tune_range(dynamics, chain.spectrum, chain.tuning);
             chain.tuning.range = hmc.range.value_or(chain.tuning.range);
             is_tuned = true;
         }

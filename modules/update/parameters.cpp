@@ -50,13 +50,14 @@ void read_accuracies(const Section& section, Extent size, int nmx, HmcParameters
 HmcParameters read_hmc_parameters(Input& input, Extent size, const Model& model) {
     const Section section =
         open_section(input, "HMC parameters",
-                     {"mu", "preconditioner", "tau", "integrator", "nstep", "acceptance",
+                     {"mu", "preconditioner", "tau", "tau_spread", "integrator", "nstep", "acceptance",
                       "fourier_acceleration", "inertia", "inner_step", "range", "tolerance", "res",
                       "force_tolerance", "force_res", "max_failures"});
     HmcParameters hmc;
     hmc.mu = read_real(section, "mu", {0, 100}, 0);
     hmc.preconditioner = read_switch(section, "preconditioner", true);
-    hmc.tau = read_real(section, "tau", {1e-6, 1000}, 2);
+    hmc.tau = read_real(section, "tau", {1e-6, 1000}, 1.6);
+ hmc.tau_spread = read_real(section, "tau_spread", {0, 0.9}, 0.25);
     hmc.integrator =
         static_cast<Integrator>(read_keyword(section, "integrator", integrator_names(), "omf2"));
     hmc.nstep = read_integer(section, "nstep", {0, 1e6}, 0);

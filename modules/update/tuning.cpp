@@ -7,20 +7,21 @@
 namespace opencusp {
 namespace {
 
-/// Rounds outwards to powers of `base`, so that the rational functions are seldom made anew.
-SpectralRange rounded_outwards(double lo, double hi, double base) {
-    return {std::pow(base, std::floor(std::log(lo) / std::log(base))),
-            std::pow(base, std::ceil(std::log(hi) / std::log(base)))};
+/// Rounds outwards to powers of 2, so that the rational functions are seldom made anew.
+SpectralRange rounded_outwards(double lo, double hi) {
+    return {std::exp2(std::floor(std::log2(lo))), std::exp2(std::ceil(std::log2(hi)))};
 }
 
-/// A decade costs the action about one more pole, while too narrow a range stops the run. On rough
-/// fields the lowest eigenvalue has a long tail towards 0, which shows early in its scatter.
-SpectralRange range_with_margin(const HmcParameters& hmc, const Tuning& tuning) {
+/// A decade costs the action about two more poles, while too narrow a range stops the run. On rough
+/// fields the lowest eigenvalue has a long tail towards 0. Its scatter shows how rough they are,
+/// and so does g, which is all there is to go by if thermalisation is short.
+SpectralRange range_with_margin(const Dynamics& dynamics, const Tuning& tuning) {
     const double scatter = tuning.widest_gap / tuning.seen.lo;
-    const double margin = std::min(20 * std::pow(scatter, 3), 1e5);
-    const double hi = 10 * tuning.seen.hi;
-    const double lo = std::max({tuning.seen.lo / margin, hmc.mu * hmc.mu / 2, 1e-11 * hi});
-    return rounded_outwards(std::min(lo, tuning.seen.lo / 2), hi, 10);
+    const double roughness = std::min(std::max(std::pow(scatter, 3), std::exp(70 / dynamics.model.g)), 1e5);
+    const double hi = 3 * std::cbrt(roughness) * tuning.seen.hi;
+    const double mu = dynamics.hmc.mu;
+    const double lo = std::max({tuning.seen.lo / (4 * roughness), mu * mu / 2, 1e-11 * hi});
+    return rounded_outwards(std::min(lo, tuning.seen.lo / 2), hi);
 }
 
 }  // namespace
@@ -35,19 +36,19 @@ SpectralRange hull(SpectralRange a, SpectralRange b) {
 }
 
 SpectralRange force_range(const Tuning& tuning) {
-    return rounded_outwards(tuning.seen.lo / 1.5, tuning.seen.hi * 1.2, 2);
+    return rounded_outwards(tuning.seen.lo / 1.5, tuning.seen.hi * 1.2);
 }
 
-Tuning first_tuning(Extent size, const Model& model, const HmcParameters& hmc,
-                    SpectralRange spectrum) {
+Tuning first_tuning(const Dynamics& dynamics, std::int64_t volume, SpectralRange spectrum) {
+    const HmcParameters& hmc = dynamics.hmc;
     // The variance of dH grows about as (V / g) step^(2 order).
-    const double load = static_cast<double>(size[dir_t]) * size[dir_s] / model.g;
-    const double unit_step = std::array{0.4, 1.0, 1.5}[static_cast<int>(hmc.integrator)];
+    const double load = volume / dynamics.model.g;
+    const double unit_step = std::array{0.7, 1.8, 2.0}[static_cast<int>(hmc.integrator)];
     Tuning tuning;
     tuning.step = unit_step * std::pow(load, -0.5 / integrator_order(hmc.integrator));
     tuning.seen = spectrum;
     tuning.widest_gap = spectrum.lo;
-    tuning.range = hmc.range.value_or(range_with_margin(hmc, tuning));
+    tuning.range = hmc.range.value_or(range_with_margin(dynamics, tuning));
     return tuning;
 }
 
@@ -65,11 +66,11 @@ void tune_step(const HmcParameters& hmc, double dH, Tuning& tuning) {
         std::clamp(tuning.step * std::exp(gain * excess), hmc.tau / most_steps, 2 * hmc.tau);
 }
 
-void tune_range(const HmcParameters& hmc, SpectralRange spectrum, Tuning& tuning) {
+void tune_range(const Dynamics& dynamics, SpectralRange spectrum, Tuning& tuning) {
     tuning.seen = hull(tuning.seen, spectrum);
     tuning.widest_gap = std::max(tuning.widest_gap, spectrum.lo);
-    if (!hmc.range || !covers(tuning.range, spectrum))
-        tuning.range = hull(tuning.range, range_with_margin(hmc, tuning));
+    if (!dynamics.hmc.range || !covers(tuning.range, spectrum))
+        tuning.range = hull(tuning.range, range_with_margin(dynamics, tuning));
 }
 
 }  // namespace opencusp
