@@ -15,18 +15,16 @@ const std::string exact_forces =
 /// A point in phase space, with its pseudofermion.
 struct PhasePoint {
     Dynamics dynamics;
-    Bosons fields;
-    Bosons momenta;
+    Motion motion;
     double eta_squared = 0;
 };
 
 PhasePoint phase_point(const Lattice& lattice, const std::string& lines) {
     Dynamics dynamics = dynamics_with(lattice, make_model(lattice.size, 30, 3), lines);
     const Bosons fields = thermalised_chain(lattice, dynamics, 0).fields;
-    const Bosons momenta = draw_momenta(dynamics.kinetics, some_stream);
     const double eta_squared = draw_pseudofermion(dynamics.fermion, fields, dynamics.heat_bath,
                                                   dynamics.hmc.action.stop, {8});
-    return {dynamics, fields, momenta, eta_squared};
+    return {dynamics, start_motion(dynamics.kinetics, fields, some_stream), eta_squared};
 }
 
 double fermion_action(Dynamics& dynamics, const Bosons& fields) {
@@ -35,14 +33,13 @@ double fermion_action(Dynamics& dynamics, const Bosons& fields) {
 }
 
 double hamiltonian(PhasePoint& point) {
-    return kinetic_energy(point.dynamics.kinetics, point.momenta) +
-           bosonic_action(point.dynamics.model, point.fields) +
-           fermion_action(point.dynamics, point.fields);
+    return bosonic_energy(point.dynamics, point.motion) +
+           pseudofermion_weight(point.motion) * fermion_action(point.dynamics, point.motion.fields);
 }
 
 double energy_error(PhasePoint point, double length, int steps) {
     const double before = hamiltonian(point);
-    integrate(point.dynamics, length, steps, point.fields, point.momenta);
+    integrate(point.dynamics, length, steps, point.motion);
     return hamiltonian(point) - before;
 }
 
@@ -59,14 +56,14 @@ TEST_CASE("the pseudofermion force is the derivative of its action") {
         PhasePoint point = phase_point(lattice, algorithm + exact_forces);
         Dynamics& dynamics = point.dynamics;
         Bosons gradient = make_bosons(lattice);
-        add_pseudofermion_gradient(dynamics.fermion, point.fields, dynamics.action,
+        add_pseudofermion_gradient(dynamics.fermion, point.motion.fields, dynamics.action,
                                    dynamics.hmc.action.stop, 1, gradient);
         for (int field = 0; field < boson_width; ++field) {
             Bosons direction = make_bosons(lattice);
             for (std::int64_t n = 0; n < lattice.local_volume; ++n)
                 direction.site(n)[field] = random_uniform(some_stream, n) - 0.5;
             const auto action_at = [&](double distance) {
-                Bosons moved = point.fields;
+                Bosons moved = point.motion.fields;
                 add_scaled(distance, direction, moved);
                 return fermion_action(dynamics, moved);
             };
@@ -83,11 +80,11 @@ TEST_CASE("the action after the heat bath is |eta|^2", "[mpi]") {
     for (const std::string& algorithm : algorithms) {
         CAPTURE(algorithm);
         PhasePoint point = phase_point(lattice, algorithm);
-        CHECK(relative_error(fermion_action(point.dynamics, point.fields), point.eta_squared) <
-              3e-8);
+        CHECK(relative_error(fermion_action(point.dynamics, point.motion.fields),
+                             point.eta_squared) < 3e-8);
         point = phase_point(lattice, algorithm + exact_forces);
-        CHECK(relative_error(fermion_action(point.dynamics, point.fields), point.eta_squared) <
-              3e-10);
+        CHECK(relative_error(fermion_action(point.dynamics, point.motion.fields),
+                             point.eta_squared) < 3e-10);
     }
 }
 
@@ -96,8 +93,9 @@ TEST_CASE("the kinetic energy of new momenta is that of their noise", "[mpi]") {
     Bosons noise = make_bosons(lattice);
     fill_gaussian(some_stream, noise);
     for (const char* const lines : {"fourier_acceleration yes", "fourier_acceleration no"}) {
-        const PhasePoint point = phase_point(lattice, lines);
-        CHECK(relative_error(kinetic_energy(point.dynamics.kinetics, point.momenta),
+        PhasePoint point = phase_point(lattice, lines);
+        point.motion.dilation_momentum = 0;
+        CHECK(relative_error(kinetic_energy(point.dynamics.kinetics, point.motion),
                              dot(noise, noise) / 2) < 1e-13);
     }
 }
@@ -124,16 +122,21 @@ TEST_CASE("trajectories reverse, with the loose default forces", "[mpi]") {
     for (const std::string& integrator : integrator_names())
         for (const std::string& algorithm : {algorithms[0], algorithms[1]}) {
             PhasePoint point = phase_point(lattice, algorithm + "\nintegrator " + integrator);
-            Bosons fields = point.fields;
-            Bosons momenta = point.momenta;
+            const Motion& start = point.motion;
+            Motion motion = start;
+            const auto there_and_turn = [&] {
+                integrate(point.dynamics, 1.5, 3, motion);
+                add_scaled(-2, Bosons(motion.momenta), motion.momenta);
+                motion.dilation_momentum *= -1;
+            };
             CAPTURE(integrator, algorithm);
-            integrate(point.dynamics, 1.5, 3, fields, momenta);
-            CHECK(relative_distance(fields, point.fields) > 0.1);
-            add_scaled(-2, Bosons(momenta), momenta);
-            integrate(point.dynamics, 1.5, 3, fields, momenta);
-            add_scaled(-2, Bosons(momenta), momenta);
-            CHECK(relative_distance(fields, point.fields) < 1e-9);
-            CHECK(relative_distance(momenta, point.momenta) < 1e-9);
+            there_and_turn();
+            CHECK(relative_distance(motion.fields, start.fields) > 0.1);
+            there_and_turn();
+            CHECK(relative_distance(motion.fields, start.fields) < 1e-9);
+            CHECK(relative_distance(motion.momenta, start.momenta) < 1e-9);
+            CHECK(std::abs(motion.dilation) < 1e-9);
+            CHECK(std::abs(motion.dilation_momentum - start.dilation_momentum) < 1e-9);
         }
 }
 
@@ -188,6 +191,7 @@ TEST_CASE("dH is right for a proposal outside the range") {
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
     Dynamics dynamics = dynamics_with(lattice, make_model(odd_size, 10, 3), "nstep 10");
     ChainState wide = start_chain(dynamics, vacuum_configuration(lattice), 1, 0);
+    wide.tuning.seen = {0.05, 10};
     ChainState narrow = wide;
     narrow.tuning.range = {0.8, 1.2};
     const double dH = advance_chain(dynamics, wide, false).dH;

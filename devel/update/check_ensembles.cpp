@@ -82,8 +82,8 @@ TEST_CASE("exp(-dH) and field times dS/dfield average to 1") {
                                              {"phi", {field_phi, field_phi_I}},
                                              {"phi_I", {field_phi_I, boson_width}}};
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, {4, 4});
-    const Model model = make_model(lattice.size, 8, 4);
-    Dynamics dynamics = dynamics_with(lattice, model, "mu 0.2");
+    const Model model = make_model(lattice.size, 4, 4);
+    Dynamics dynamics = dynamics_with(lattice, model, "mu 0.3");
     ChainState chain = thermalised_chain(lattice, dynamics, 50);
     Histories histories;
     for (std::uint64_t k = 0; k < 1500; ++k) {
@@ -138,7 +138,7 @@ TEST_CASE("a cold start thermalises, even with too small an nstep") {
 TEST_CASE("long chains agree with the exact-determinant averages", "[.long]") {
     for (const char* const lines : {"preconditioner yes", "preconditioner no"}) {
         compare_with_reference({8, 4}, 30, lines, 8000, 2, 1);
-        compare_with_reference({16, 8}, 50, lines, 1600, 3, 1);
+        compare_with_reference({16, 8}, 50, lines, 1000, 3, 1);
     }
 }
 

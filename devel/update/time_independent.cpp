@@ -40,7 +40,8 @@ Cost measure_cost(Extent size, double g, int trajectories, const std::vector<std
             histories[columns[column]].value.push_back(row[column]);
         }
     }
-    const double seconds = static_cast<double>(std::clock() - started) / CLOCKS_PER_SEC / trajectories;
+    const double seconds =
+        static_cast<double>(std::clock() - started) / CLOCKS_PER_SEC / trajectories;
     const auto mean = [&](const char* name) { return average({histories.at(name)}); };
 
     std::printf("%d x %d, g = %g, %s\n", size[dir_t], size[dir_s], g,
@@ -72,8 +73,11 @@ void compare_with_plain() {
 }  // namespace
 
 int main(int argc, char** argv) {
-    Program program{"time_independent", "[Nt Ns g TRAJECTORIES ['TAG VALUE'...]]",
-                    "Times an independent configuration.", {}, true};
+    Program program{"time_independent",
+                    "[Nt Ns g TRAJECTORIES ['TAG VALUE'...]]",
+                    "Times an independent configuration.",
+                    {},
+                    true};
     return run_program(argc, argv, program, [](const Arguments& arguments) {
         const std::vector<std::string>& words = arguments.operands;
         if (words.empty()) return compare_with_plain();

@@ -29,7 +29,7 @@ struct HmcParameters {
     bool fourier_acceleration = true;
     double inertia = 0;  ///< the momenta of x and z have the mass 2 g (p^2 + inertia)
 
-    double tau = 0;  ///< the mean length of a trajectory
+    double tau = 0;         ///< the mean length of a trajectory
     double tau_spread = 0;  ///< lengths are uniform in tau (1 +- tau_spread)
     Integrator integrator = Integrator::omf2;
     int nstep = 0;          ///< 0: as many as the tuned step size asks for

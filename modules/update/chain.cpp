@@ -13,12 +13,12 @@ RandomStream stream_for(const ChainState& chain, Purpose purpose) {
     return {chain.seed, purpose, static_cast<std::uint64_t>(chain.trajectory), 0, chain.stream};
 }
 
-/// The length is random, so that no mode returns to its start every time. A given nstep is raised in
-/// thermalisation, where the chain might be stuck with it.
+/// The length is random, so that no mode returns to its start every time. A given nstep is raised
+/// in thermalisation, where the chain might be stuck with it.
 Trajectory plan_trajectory(const HmcParameters& hmc, const ChainState& chain, bool thermalising) {
     Trajectory trajectory;
     const double u = random_uniform(stream_for(chain, Purpose::trajectory_length), 0);
- trajectory.length = hmc.tau * (1 + hmc.tau_spread * (2 * u - 1));
+    trajectory.length = hmc.tau * (1 + hmc.tau_spread * (2 * u - 1));
     const int tuned = static_cast<int>(std::ceil(trajectory.length / chain.tuning.step));
     trajectory.steps = hmc.nstep == 0 || thermalising ? std::max(tuned, hmc.nstep) : hmc.nstep;
     return trajectory;
@@ -33,18 +33,16 @@ struct Proposal {
 Proposal propose(Dynamics& dynamics, const ChainState& chain, const Trajectory& trajectory) {
     const HmcParameters& hmc = dynamics.hmc;
     Pseudofermion& fermion = dynamics.fermion;
-    Bosons fields = chain.fields;
-    Bosons momenta = draw_momenta(dynamics.kinetics, stream_for(chain, Purpose::momenta));
-    const auto bosonic_energy = [&] {
-        return kinetic_energy(dynamics.kinetics, momenta) + bosonic_action(dynamics.model, fields);
-    };
-    const double old_energy = bosonic_energy();
+    Motion motion =
+        start_motion(dynamics.kinetics, chain.fields, stream_for(chain, Purpose::momenta));
+    Bosons& fields = motion.fields;
+    const double old_energy = bosonic_energy(dynamics, motion);
     const double old_S_F = draw_pseudofermion(fermion, fields, dynamics.heat_bath, hmc.action.stop,
                                               stream_for(chain, Purpose::pseudofermion));
-    integrate(dynamics, trajectory.length, trajectory.steps, fields, momenta);
+    integrate(dynamics, trajectory.length, trajectory.steps, motion);
 
     // S_F is positive, so this proposal has no chance, and its spectrum may be anything.
-    const double gain = bosonic_energy() - old_energy;
+    const double gain = bosonic_energy(dynamics, motion) - old_energy;
     if (!(gain < old_S_F + 1000))
         fail("the energy blew up. Raise nstep or lower inner_step in [HMC parameters].");
 
@@ -55,7 +53,8 @@ Proposal propose(Dynamics& dynamics, const ChainState& chain, const Trajectory& 
         covers(chain.tuning.range, spectrum)
             ? dynamics.action
             : approximate_power(-0.25, spectrum.lo / 2, spectrum.hi * 2, hmc.action.tolerance);
-    const double S_F = pseudofermion_action(fermion, fields, r, hmc.action.stop);
+    const double S_F =
+        pseudofermion_weight(motion) * pseudofermion_action(fermion, fields, r, hmc.action.stop);
     return {std::move(fields), spectrum, gain + (S_F - old_S_F)};
 }
 
@@ -69,8 +68,7 @@ ChainState start_chain(Dynamics& dynamics, Bosons fields, std::uint64_t seed,
     chain.stream = stream;
     chain.spectrum = measure_spectrum(dynamics.fermion, chain.fields, dynamics.hmc.action.stop.nmx,
                                       stream_for(chain, Purpose::spectrum));
-    chain.tuning =
-        first_tuning(dynamics, chain.fields.lattice->volume, chain.spectrum);
+    chain.tuning = first_tuning(dynamics, chain.fields.lattice->volume, chain.spectrum);
     return chain;
 }
 

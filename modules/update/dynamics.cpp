@@ -37,6 +37,23 @@ void require_regular(const Bosons& fields) {
          z2 < 0 ? "the fields blew up" : "z came close to 0");
 }
 
+/// `push` changes the momenta, and returns the impulse that the dilation gets directly. It gets the
+/// rest through the fields that it moves.
+void kick(const Kinetics& kinetics, Motion& motion, const std::function<double()>& push) {
+    if (!kinetics.fft) {
+        push();
+        return;
+    }
+    const double before = dot(motion.dilation_flow, motion.momenta);
+    const double direct = push();
+    motion.dilation_momentum += direct + (dot(motion.dilation_flow, motion.momenta) - before);
+}
+
+/// n / 2: a dilation shrinks the volume of the 2 n real components of xi by exp(-c n / 2).
+double half_the_modes(const Motion& motion) {
+    return 0.5 * spinor_width * motion.fields.lattice->volume;
+}
+
 void approximate_on(RationalFunction& r, double power, SpectralRange range, double tolerance) {
     if (r.lo != range.lo || r.hi != range.hi)
         r = approximate_power(power, range.lo, range.hi, tolerance);
@@ -56,22 +73,42 @@ void set_ranges(Dynamics& dynamics, SpectralRange for_action, SpectralRange for_
     approximate_on(dynamics.force, -0.25, for_force, dynamics.hmc.force.tolerance);
 }
 
-void integrate(Dynamics& dynamics, double length, int steps, Bosons& fields, Bosons& momenta) {
+double bosonic_energy(const Dynamics& dynamics, const Motion& motion) {
+    const double ln_jacobian =
+        motion.dilation * (dynamics.kinetics.rate_trace - half_the_modes(motion));
+    return kinetic_energy(dynamics.kinetics, motion) +
+           bosonic_action(dynamics.model, motion.fields) - ln_jacobian;
+}
+
+double pseudofermion_weight(const Motion& motion) {
+    return std::exp(-motion.dilation / 2);
+}
+
+void integrate(Dynamics& dynamics, double length, int steps, Motion& motion) {
     const HmcParameters& hmc = dynamics.hmc;
-    const Flow drift = [&](double time) { move_fields(dynamics.kinetics, time, momenta, fields); };
+    const Kinetics& kinetics = dynamics.kinetics;
+    const Flow drift = [&](double time) { move_fields(kinetics, time, motion); };
     const Flow bosonic_kick = [&](double time) {
-        add_bosonic_gradient(dynamics.model, fields, -time, momenta);
-        add_mean_field_gradient(fields, -time, momenta);
+        kick(kinetics, motion, [&] {
+            add_bosonic_gradient(dynamics.model, motion.fields, -time, motion.momenta);
+            add_mean_field_gradient(motion.fields, -time, motion.momenta);
+            return time * kinetics.rate_trace;
+        });
     };
     const Flow bosonic_motion = [&](double time) {
         const int inner_steps = static_cast<int>(std::ceil(std::abs(time) / hmc.inner_step));
         compose_flows(Integrator::omf4, time, inner_steps, bosonic_kick, drift);
-        require_regular(fields);
+        require_regular(motion.fields);
     };
     const Flow fermionic_kick = [&](double time) {
-        add_pseudofermion_gradient(dynamics.fermion, fields, dynamics.force, hmc.force.stop, -time,
-                                   momenta);
-        add_mean_field_gradient(fields, time, momenta);
+        kick(kinetics, motion, [&] {
+            const double weight = pseudofermion_weight(motion);
+            const double S_F =
+                weight * add_pseudofermion_gradient(dynamics.fermion, motion.fields, dynamics.force,
+                                                    hmc.force.stop, -time * weight, motion.momenta);
+            add_mean_field_gradient(motion.fields, time, motion.momenta);
+            return time * (S_F / 2 - half_the_modes(motion));
+        });
     };
     compose_flows(hmc.integrator, length, steps, bosonic_motion, fermionic_kick);
 }

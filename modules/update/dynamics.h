@@ -25,28 +25,43 @@ void compose_flows(Integrator integrator, double time, int steps, const Flow& fi
                    const Flow& second);
 
 // ---- Momenta
+//
+// The overall size of z sets the width of all other modes, so by itself it could change only in
+// small steps. With Fourier acceleration there is one more coordinate, the dilation c, which takes
+// those modes along: it multiplies q by exp(c Gamma) and xi by exp(-c / 4). Each trajectory starts
+// at c = 0, and the logarithm of the dilation's Jacobian is subtracted from H.
 
-/// The mass M of the momenta: 2 g (p^2 + inertia) for q, without p^2 if there is no Fourier
+/// The mass M of the momenta is 2 g (p^2 + inertia) for q, without p^2 if there is no Fourier
 /// acceleration, and 2 g for the auxiliary fields. Free modes then have frequencies near 1.
 struct Kinetics {
     double auxiliary_mass = 0;
-    double q_mass = 0;         ///< at p = 0
-    std::optional<Fft> fft;    ///< with Fourier acceleration
-    MomentumFactor root;       ///< (M / q_mass)^(1/2)
-    MomentumFactor inverse;    ///< q_mass / M
-    mutable Field<Complex> q;  ///< workspace: the 8 real components in pairs
+    double q_mass = 0;       ///< at p = 0
+    std::optional<Fft> fft;  ///< with Fourier acceleration
+    MomentumFactor mass;     ///< M for q
+    MomentumFactor rate;     ///< Gamma
+    double rate_trace = 0;   ///< over all 8 V components of q
+    double inverse_dilation_mass = 0;
+    mutable Field<Complex> pairs;  ///< workspace
 };
 
 Kinetics make_kinetics(const Lattice& lattice, const Model& model, const HmcParameters& hmc);
 
-/// Momenta distributed as exp(-kinetic energy).
-Bosons draw_momenta(const Kinetics& kinetics, const RandomStream& stream);
+/// A point in phase space.
+struct Motion {
+    Bosons fields;
+    Bosons momenta;
+    Bosons dilation_flow;  ///< Gamma q, kept up to date with the fields
+    double dilation = 0;
+    double dilation_momentum = 0;
+};
 
-/// momenta M^-1 momenta / 2.
-double kinetic_energy(const Kinetics& kinetics, const Bosons& momenta);
+/// These fields, with momenta distributed as exp(-kinetic energy).
+Motion start_motion(const Kinetics& kinetics, const Bosons& fields, RandomStream stream);
 
-/// fields += time M^-1 momenta.
-void move_fields(const Kinetics& kinetics, double time, const Bosons& momenta, Bosons& fields);
+double kinetic_energy(const Kinetics& kinetics, const Motion& motion);
+
+/// Moves the fields and the dilation for a time, at constant momenta.
+void move_fields(const Kinetics& kinetics, double time, Motion& motion);
 
 // ---- The pseudofermion, with S_F = xi^+ (Q + mu^2)^(-1/4) xi
 //
@@ -72,10 +87,10 @@ double draw_pseudofermion(Pseudofermion& fermion, const Bosons& fields, const Ra
 double pseudofermion_action(Pseudofermion& fermion, const Bosons& fields, const RationalFunction& r,
                             const StopRule& stop);
 
-/// gradient += weight times the derivative of that action by the fields.
-void add_pseudofermion_gradient(Pseudofermion& fermion, const Bosons& fields,
-                                const RationalFunction& r, const StopRule& stop, double weight,
-                                Bosons& gradient);
+/// gradient += weight times the derivative of that action by the fields. Returns the action.
+double add_pseudofermion_gradient(Pseudofermion& fermion, const Bosons& fields,
+                                  const RationalFunction& r, const StopRule& stop, double weight,
+                                  Bosons& gradient);
 
 /// The ends of the spectrum of Q + mu^2, from inside, each to within `spectrum_accuracy`.
 SpectralRange measure_spectrum(Pseudofermion& fermion, const Bosons& fields, int nmx,
@@ -98,8 +113,12 @@ Dynamics make_dynamics(const Lattice& lattice, const Model& model, const HmcPara
 /// Makes those rational functions anew whose range has changed.
 void set_ranges(Dynamics& dynamics, SpectralRange for_action, SpectralRange for_force);
 
-/// Integrates the equations of motion, reversibly and preserving volume. Fails if the fields blow
+/// H is the first of these, plus the second times the action of the undilated xi.
+double bosonic_energy(const Dynamics& dynamics, const Motion& motion);
+double pseudofermion_weight(const Motion& motion);
+
+/// Integrates the equations of motion, reversibly. Fails if the fields blow
 /// up or a solve does not converge.
-void integrate(Dynamics& dynamics, double length, int steps, Bosons& fields, Bosons& momenta);
+void integrate(Dynamics& dynamics, double length, int steps, Motion& motion);
 
 }  // namespace opencusp

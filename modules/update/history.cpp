@@ -33,8 +33,8 @@ TableHeader history_header(const Run& run, const Generation& generation) {
 }  // namespace
 
 std::vector<std::string> history_columns() {
-    return {"traj", "dH", "accepted", "S_B", "mdSB_dm", "z2", "x_corr", "Q_min", "Q_max", "length",
-             "nstep", "iterations", "failed"};
+    return {"traj",  "dH",    "accepted", "S_B",   "mdSB_dm",    "z2",    "x_corr",
+            "Q_min", "Q_max", "length",   "nstep", "iterations", "failed"};
 }
 
 Row history_row(const Model& model, const ChainState& chain, const Trajectory& trajectory) {

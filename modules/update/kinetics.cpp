@@ -1,32 +1,51 @@
-// The momenta and their mass. M is real and even in p, so it acts on two real fields as on one
-// complex field.
+// The momenta, and how they move the fields. M and Gamma are real and even in p, so they act on
+// two real fields as on one complex field.
 #include <cmath>
+#include <numeric>
 
 #include "update/dynamics.h"
 
 namespace opencusp {
 namespace {
 
-/// out += a F in for q, where F is the factor or, without Fourier acceleration, 1; and out += b in
-/// for the auxiliary fields.
-void add_with_factor(const Kinetics& kinetics, const MomentumFactor& factor, double a, double b,
-                     const Bosons& in, Bosons& out) {
-    Field<Complex>& q = kinetics.q;
-    for_each_site(*in.lattice, [&](int t, int s) {
-        const double* const from = in.site(t, s);
-        for (int k = 0; k < q_width / 2; ++k) q.site(t, s)[k] = {from[2 * k], from[2 * k + 1]};
-    });
-    if (kinetics.fft) apply_factor(*kinetics.fft, factor, q, q);
-    for_each_site(*in.lattice, [&](int t, int s) {
-        const Complex* const pairs = q.site(t, s);
-        const double* const from = in.site(t, s);
-        double* const to = out.site(t, s);
-        for (int k = 0; k < q_width / 2; ++k) {
-            to[2 * k] += a * pairs[k].real();
-            to[2 * k + 1] += a * pairs[k].imag();
+constexpr int q_pairs = q_width / 2;
+
+/// Calls change(M, Gamma, a, b) for each mode, with the amplitudes of the q components of both
+/// fields, and writes the results to the q components of `new_a` and `new_b`. Without Fourier
+/// acceleration the modes are the sites.
+template <class Change>
+void change_modes(const Kinetics& kinetics, const Bosons& a, const Bosons& b, Bosons& new_a,
+                  Bosons& new_b, const Change& change) {
+    const Lattice& lattice = *a.lattice;
+    Field<Complex>& pairs = kinetics.pairs;
+    for_each_site(lattice, [&](int t, int s) {
+        Complex* const site = pairs.site(t, s);
+        for (int k = 0; k < q_pairs; ++k) {
+            site[k] = {a.site(t, s)[2 * k], a.site(t, s)[2 * k + 1]};
+            site[q_pairs + k] = {b.site(t, s)[2 * k], b.site(t, s)[2 * k + 1]};
         }
+        if (!kinetics.fft) change(kinetics.q_mass, 0.0, site, site + q_pairs);
+    });
+    if (kinetics.fft)
+        apply_in_momentum_space(*kinetics.fft, pairs, pairs, [&](int k_s, Complex* mode) {
+            const std::int64_t first = (k_s - kinetics.fft->columns.begin) * lattice.size[dir_t];
+            for (std::int64_t p = first; p < first + lattice.size[dir_t]; ++p, mode += pairs.width)
+                change(kinetics.mass.values[p], kinetics.rate.values[p], mode, mode + q_pairs);
+        });
+    for_each_site(lattice, [&](int t, int s) {
+        const auto* const reals = reinterpret_cast<const double*>(pairs.site(t, s));
+        for (int k = 0; k < q_width; ++k) new_a.site(t, s)[k] = reals[k];
+        for (int k = 0; k < q_width; ++k) new_b.site(t, s)[k] = reals[q_width + k];
+    });
+}
+
+/// y += a x, for the auxiliary fields alone.
+void add_auxiliary(double a, const Bosons& x, Bosons& y) {
+    for_each_site(*x.lattice, [&](int t, int s) {
+        const double* const from = x.site(t, s);
+        double* const to = y.site(t, s);
 #pragma omp simd
-        for (int k = q_width; k < boson_width; ++k) to[k] += b * from[k];
+        for (int k = q_width; k < boson_width; ++k) to[k] += a * from[k];
     });
 }
 
@@ -36,38 +55,73 @@ Kinetics make_kinetics(const Lattice& lattice, const Model& model, const HmcPara
     Kinetics kinetics;
     kinetics.auxiliary_mass = 2 * model.g;
     kinetics.q_mass = 2 * model.g * hmc.inertia;
-    kinetics.q = Field<Complex>(lattice, q_width / 2);
+    kinetics.pairs = Field<Complex>(lattice, 2 * q_pairs);
     if (!hmc.fourier_acceleration) return kinetics;
 
-    kinetics.fft = make_fft(lattice, q_width / 2, Boundary::periodic);
-    const auto power_of_mass = [&](double power) {
-        return tabulate(*kinetics.fft, [&](double p_t, double p_s) {
-            return std::pow(1 + lattice_p_squared(p_t, p_s) / hmc.inertia, power);
-        });
-    };
-    kinetics.root = power_of_mass(0.5);
-    kinetics.inverse = power_of_mass(-1);
+    const double m2 = model.m * model.m;
+    kinetics.fft = make_fft(lattice, kinetics.pairs.width, Boundary::periodic);
+    kinetics.mass = tabulate(*kinetics.fft, [&](double p_t, double p_s) {
+        return 2 * model.g * (lattice_p_squared(p_t, p_s) + hmc.inertia);
+    });
+    // The kernel of a mode is about p_t^2 + m^2/4 + (p_s^2 + m^2/4) / z^4, and its width the
+    // inverse root of that. Gamma is the width's logarithmic derivative by z.
+    kinetics.rate = tabulate(*kinetics.fft, [&](double p_t, double p_s) {
+        return 2 * (lattice_p_squared(0, p_s) + m2 / 4) / (lattice_p_squared(p_t, p_s) + m2 / 2);
+    });
+    const std::vector<double>& rates = kinetics.rate.values;
+    kinetics.rate_trace =
+        q_width * global_sum(lattice.comm, std::accumulate(rates.begin(), rates.end(), 0.0));
+    // The radial mode's stiffness, and about what the fluctuations add to it along the dilation.
+    kinetics.inverse_dilation_mass = 1 / ((2 * model.g * m2 + 2) * lattice.volume);
     return kinetics;
 }
 
-Bosons draw_momenta(const Kinetics& kinetics, const RandomStream& stream) {
-    Bosons noise = make_bosons(*kinetics.q.lattice);
-    Bosons momenta = noise;
+Motion start_motion(const Kinetics& kinetics, const Bosons& fields, RandomStream stream) {
+    Bosons noise = make_bosons(*fields.lattice);
+    Motion motion{fields, noise, noise};
     fill_gaussian(stream, noise);
-    add_with_factor(kinetics, kinetics.root, std::sqrt(kinetics.q_mass),
-                    std::sqrt(kinetics.auxiliary_mass), noise, momenta);
-    return momenta;
+    add_auxiliary(std::sqrt(kinetics.auxiliary_mass), noise, motion.momenta);
+    change_modes(kinetics, fields, noise, motion.dilation_flow, motion.momenta,
+                 [](double mass, double rate, Complex* q, Complex* momenta) {
+                     for (int k = 0; k < q_pairs; ++k) {
+                         q[k] *= rate;
+                         momenta[k] *= std::sqrt(mass);
+                     }
+                 });
+    ++stream.minor;
+    if (kinetics.fft)
+        motion.dilation_momentum =
+            random_gaussian(stream, 0).real() * std::sqrt(2 / kinetics.inverse_dilation_mass);
+    return motion;
 }
 
-double kinetic_energy(const Kinetics& kinetics, const Bosons& momenta) {
+double kinetic_energy(const Kinetics& kinetics, const Motion& motion) {
+    const Bosons& momenta = motion.momenta;
     Bosons velocity = make_bosons(*momenta.lattice);
-    move_fields(kinetics, 1, momenta, velocity);
-    return dot(momenta, velocity) / 2;
+    add_auxiliary(1 / kinetics.auxiliary_mass, momenta, velocity);
+    change_modes(kinetics, momenta, momenta, velocity, velocity,
+                 [](double mass, double /*rate*/, Complex* a, Complex* b) {
+                     for (int k = 0; k < q_pairs; ++k) b[k] = a[k] /= mass;
+                 });
+    const double P = motion.dilation_momentum;
+    return (dot(momenta, velocity) + P * P * kinetics.inverse_dilation_mass) / 2;
 }
 
-void move_fields(const Kinetics& kinetics, double time, const Bosons& momenta, Bosons& fields) {
-    add_with_factor(kinetics, kinetics.inverse, time / kinetics.q_mass,
-                    time / kinetics.auxiliary_mass, momenta, fields);
+void move_fields(const Kinetics& kinetics, double time, Motion& motion) {
+    const double step = time * motion.dilation_momentum * kinetics.inverse_dilation_mass;
+    motion.dilation += step;
+    add_auxiliary(time / kinetics.auxiliary_mass, motion.momenta, motion.fields);
+    // dq/dt = Gamma q dc/dt + momenta / M is linear, and is solved exactly.
+    change_modes(kinetics, motion.fields, motion.momenta, motion.fields, motion.dilation_flow,
+                 [&](double mass, double rate, Complex* q, Complex* other) {
+                     const double x = rate * step;
+                     const double growth = x == 0 ? 0 : std::expm1(x);
+                     const double reach = time / mass * (x == 0 ? 1 : growth / x);
+                     for (int k = 0; k < q_pairs; ++k) {
+                         q[k] += growth * q[k] + reach * other[k];
+                         other[k] = rate * q[k];
+                     }
+                 });
 }
 
 }  // namespace opencusp

@@ -17,7 +17,7 @@ void read_momenta(const Section& section, const Model& model, HmcParameters& hmc
     const double stiffening = 20 / model.g;
     const double m2 = model.m * model.m;
     hmc.fourier_acceleration = read_switch(section, "fourier_acceleration", true);
-    hmc.inertia = read_real(section, "inertia", {1e-8, 1e8}, tidy(0.75 * m2 + 0.1 * stiffening));
+    hmc.inertia = read_real(section, "inertia", {1e-8, 1e8}, tidy(0.75 * m2 + 0.02 * stiffening));
 
     const double top_frequency_squared = hmc.fourier_acceleration
                                              ? std::max(4.0, (m2 + stiffening) / hmc.inertia)
@@ -50,18 +50,18 @@ void read_accuracies(const Section& section, Extent size, int nmx, HmcParameters
 HmcParameters read_hmc_parameters(Input& input, Extent size, const Model& model) {
     const Section section =
         open_section(input, "HMC parameters",
-                     {"mu", "preconditioner", "tau", "tau_spread", "integrator", "nstep", "acceptance",
-                      "fourier_acceleration", "inertia", "inner_step", "range", "tolerance", "res",
-                      "force_tolerance", "force_res", "max_failures"});
+                     {"mu", "preconditioner", "tau", "tau_spread", "integrator", "nstep",
+                      "acceptance", "fourier_acceleration", "inertia", "inner_step", "range",
+                      "tolerance", "res", "force_tolerance", "force_res", "max_failures"});
     HmcParameters hmc;
     hmc.mu = read_real(section, "mu", {0, 100}, 0);
     hmc.preconditioner = read_switch(section, "preconditioner", true);
     hmc.tau = read_real(section, "tau", {1e-6, 1000}, 1.6);
- hmc.tau_spread = read_real(section, "tau_spread", {0, 0.9}, 0.25);
+    hmc.tau_spread = read_real(section, "tau_spread", {0, 0.9}, 0.25);
     hmc.integrator =
         static_cast<Integrator>(read_keyword(section, "integrator", integrator_names(), "omf2"));
     hmc.nstep = read_integer(section, "nstep", {0, 1e6}, 0);
-    hmc.acceptance = read_real(section, "acceptance", {0.5, 0.99}, 0.83);
+    hmc.acceptance = read_real(section, "acceptance", {0.5, 0.99}, 0.87);
     read_momenta(section, model, hmc);
     const Section solver = open_section(input, "Solver", {"solver", "res", "nmx"});
     read_accuracies(section, size, read_integer(solver, "nmx", {1, 1e9}, StopRule{}.nmx), hmc);

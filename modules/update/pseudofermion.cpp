@@ -60,16 +60,18 @@ double pseudofermion_action(Pseudofermion& fermion, const Bosons& fields, const 
 
 // With x the solution for a pole, the action varies by -residue x^+ dQ x. For Q = K^+ K that is
 // -2 residue Re (S^2 O S x)^+ dO (S x), and for O^+ O the same with S = 1.
-void add_pseudofermion_gradient(Pseudofermion& fermion, const Bosons& fields,
-                                const RationalFunction& r, const StopRule& stop, double weight,
-                                Bosons& gradient) {
+double add_pseudofermion_gradient(Pseudofermion& fermion, const Bosons& fields,
+                                  const RationalFunction& r, const StopRule& stop, double weight,
+                                  Bosons& gradient) {
     const Dirac dirac = make_dirac(fermion.model, fields);
     const std::optional<Smoother>& smoother = fermion.smoother;
     std::vector<Spinor> x =
         solve_poles(fermion, dirac, r, fermion.xi, stop, "the solve for the force");
     DiracVariation variation = make_dirac_variation(*fields.lattice);
     Spinor left = make_spinor(*fields.lattice);
+    double action = r.constant * norm_squared(fermion.xi);
     for (std::size_t k = 0; k < x.size(); ++k) {
+        action += r.residue[k] * dot(fermion.xi, x[k]).real();
         Spinor& right = x[k];
         if (smoother) apply_factor(smoother->fft, smoother->S, right, right);
         apply_dirac(dirac, right, left);
@@ -77,6 +79,7 @@ void add_pseudofermion_gradient(Pseudofermion& fermion, const Bosons& fields,
         add_variation(dirac, -2 * weight * r.residue[k], left, right, variation);
     }
     add_dirac_gradient(fermion.model, fields, variation, gradient);
+    return action;
 }
 
 SpectralRange measure_spectrum(Pseudofermion& fermion, const Bosons& fields, int nmx,

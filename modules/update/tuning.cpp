@@ -17,7 +17,8 @@ SpectralRange rounded_outwards(double lo, double hi) {
 /// and so does g, which is all there is to go by if thermalisation is short.
 SpectralRange range_with_margin(const Dynamics& dynamics, const Tuning& tuning) {
     const double scatter = tuning.widest_gap / tuning.seen.lo;
-    const double roughness = std::min(std::max(std::pow(scatter, 3), std::exp(70 / dynamics.model.g)), 1e5);
+    const double roughness =
+        std::min(std::max(std::pow(scatter, 3), std::exp(70 / dynamics.model.g)), 1e5);
     const double hi = 3 * std::cbrt(roughness) * tuning.seen.hi;
     const double mu = dynamics.hmc.mu;
     const double lo = std::max({tuning.seen.lo / (4 * roughness), mu * mu / 2, 1e-11 * hi});
