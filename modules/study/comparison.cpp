@@ -1,0 +1,123 @@
+// Figure 5: the speed-ups of several runs, against N = Ns, for each g.
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "study/parts.h"
+
+namespace opencusp {
+namespace {
+
+using TablesBySize = std::map<double, Table>;
+using TablesByCoupling = std::map<double, TablesBySize>;
+
+/// The last word of a parameter, which for `size` is Ns.
+double header_number(const Table& table, const std::string& name) {
+    const std::string text = find_parameter(table.header.parameters, name).value_or("");
+    const std::optional<double> number = parse_number(text.substr(text.rfind(' ') + 1));
+    if (!number || !std::isfinite(*number))
+        bad_input("%s: the header has no number for %s", table.path.c_str(), name.c_str());
+    return *number;
+}
+
+TablesByCoupling read_speedups(const Run& own, const std::vector<std::string>& names) {
+    TablesByCoupling tables;
+    for (const std::string& name : names) {
+        Run run = own;
+        run.name = name;
+        const std::string path = table_path(run, "speedup");
+        if (!file_exists(path))
+            bad_input("there is no %s to compare; run the part speedup for %s first", path.c_str(),
+                      name.c_str());
+        const Table table = read_table(path);
+        if (header_number(table, "Lm") != own.model.Lm || header_number(table, "r") != own.model.r)
+            bad_input("%s cannot be compared: its Lm and r are not this run's, %g and %d",
+                      path.c_str(), own.model.Lm, own.model.r);
+        const auto [place, is_new] =
+            tables[header_number(table, "g")].emplace(header_number(table, "size"), table);
+        if (!is_new && place->second.path != path)
+            bad_input("%s and %s have the same g and Ns; compare only one of them",
+                      place->second.path.c_str(), path.c_str());
+    }
+    return tables;
+}
+
+double entry(const Table& table, const std::string& method, const std::string& column) {
+    const auto row = std::ranges::find(table.labels, method);
+    if (row == table.labels.end())
+        bad_input("%s has no row for %s", table.path.c_str(), method.c_str());
+    return table_column(table, column)[row - table.labels.begin()];
+}
+
+Series against_size(const TablesBySize& tables, const std::string& method,
+                    const std::string& column, Style style, int colour) {
+    Series series{"", style, {}, {}, {}, colour};
+    for (const auto& [size, table] : tables) {
+        series.x.push_back(size);
+        series.y.push_back(entry(table, method, column));
+        if (column == "speedup") series.error.push_back(entry(table, method, "speedup_error"));
+    }
+    return series;
+}
+
+/// Adds labelled points, joined by a line.
+void add_joined(std::vector<Series>& series, const std::string& label, Series points) {
+    series.push_back({"", Style::line, points.x, points.y, {}, points.colour});
+    points.label = label;
+    series.push_back(std::move(points));
+}
+
+Panel size_panel(const std::string& y_label, const std::vector<Series>& series) {
+    double largest = 0;
+    for (const Series& curve : series) largest = std::max(largest, curve.x.back());
+    return {{"lattice size N", false, 0, largest + 2}, logarithmic_y_axis(y_label, series), series};
+}
+
+/// The paper's figure, and below it the same in time.
+Plot mubw_plot(const TablesByCoupling& tables, double Lm) {
+    std::vector<Series> by_rule;
+    std::vector<Series> by_time;
+    int colour = 0;
+    for (const auto& [g, sizes] : tables) {
+        const std::string label = format("g = %g", g);
+        add_joined(by_rule, label, against_size(sizes, "mubw", "speedup", Style::points, colour));
+        by_rule.push_back(against_size(sizes, "mubw", "speedup_whole", Style::dashed, colour));
+        add_joined(by_time, label,
+                   against_size(sizes, "mubw", "speedup_time", Style::points, colour++));
+    }
+    return {format("Speed-up of mubw over gauss, Lm = %g (dashed: N_s rounded up)", Lm),
+            {size_panel("ratio of N_s", by_rule), size_panel("ratio of CPU times", by_time)}};
+}
+
+/// A panel for each g, with every method but z4, which has the variance of mubw.
+Plot methods_plot(const TablesByCoupling& tables, const std::string& column,
+                  const std::string& title) {
+    Plot plot{title};
+    for (const auto& [g, sizes] : tables) {
+        std::vector<Series> series;
+        int colour = 0;
+        for (const Method& method : timed_methods())
+            if (method.name != "gauss" && method.name != "z4")
+                add_joined(series, method.name,
+                           against_size(sizes, method.name, column, Style::points, colour++));
+        plot.panels.push_back(size_panel(format("speed-up at g = %g", g), series));
+    }
+    return plot;
+}
+
+}  // namespace
+
+void compare_speedups(Study& study, const std::vector<std::string>& names) {
+    const TablesByCoupling tables = read_speedups(study.job.run, names);
+    const double Lm = study.job.run.model.Lm;
+    announce(study.job, "\nSpeed-ups of " + join(names));
+    save_plot(study, "figure5", mubw_plot(tables, Lm));
+    save_plot(
+        study, "figure5-variance",
+        methods_plot(tables, "speedup", format("Speed-up over gauss in variance, Lm = %g", Lm)));
+    save_plot(study, "figure5-time",
+              methods_plot(tables, "speedup_time",
+                           format("Speed-up over gauss in CPU time, Lm = %g", Lm)));
+}
+
+}  // namespace opencusp

@@ -1,0 +1,128 @@
+// The job of cusp-study: what it needs, and the order of its parts.
+#include <algorithm>
+
+#include "opencusp/study.h"
+#include "study/parts.h"
+
+namespace opencusp {
+namespace {
+
+/// Fewer give no error for the variance between them.
+constexpr std::size_t fewest_configurations = 4;
+
+bool wants(const StudyParameters& parameters, Part part) {
+    return std::ranges::count(parameters.parts, part) > 0;
+}
+
+bool needs_specimen(const StudyParameters& parameters) {
+    return !parameters.parts.empty() && parameters.parts.front() != Part::speedup;
+}
+
+double study_bytes(const StudyParameters& parameters, const Lattice& lattice) {
+    const double tracers = wants(parameters, Part::speedup) ? timed_methods().size() : 2;
+    const double fields = tracers * tracer_bytes_per_site({}) * lattice.local_volume;
+    if (!needs_specimen(parameters)) return fields;
+
+    constexpr double bytes_a_sample = 3 * sizeof(Sample);
+    const double samples =
+        std::max<double>(1.0 * parameters.samples * parameters.repeats * parameters.longest_mean,
+                         parameters.gauss_solves);
+    // The ratio, one more matrix, and all samples of mubw.
+    const double dense =
+        2.5 * dense_matrix_bytes(lattice.size) + 2.0 * sizeof(double) * parameters.gauss_samples;
+    return fields + bytes_a_sample * samples + (lattice.world.rank == 0 ? dense : 0);
+}
+
+/// Before any work, so that none is lost.
+void refuse_what_cannot_work(const Study& study, const std::vector<int>& numbers) {
+    const StudyParameters& parameters = study.parameters;
+    if (wants(parameters, Part::speedup) && numbers.size() < fewest_configurations)
+        bad_input(
+            "the part speedup needs %zu configurations or more, but [Configurations] selects %zu. "
+            "Run cusp-rhmc, check that section, or leave speedup out of parts in [Study].",
+            fewest_configurations, numbers.size());
+    if (study.job.append) return;
+    for (const Part part : parameters.parts) {
+        const std::string kind = part_names()[static_cast<int>(part)];
+        const std::string path = table_path(study.job.run, kind);
+        if (file_exists(path))
+            bad_input("%s exists; use -a to make it again, or choose another run name",
+                      path.c_str());
+    }
+}
+
+void study_specimen(Study& study, int number) {
+    Job& job = study.job;
+    Specimen specimen;
+    specimen.number = number;
+    share_errors(job.team, [&] {
+        specimen.fields = load_configuration(job.lattice, job.run, study.ensemble, number);
+    });
+    specimen.dirac = make_dirac(job.run.model, specimen.fields);
+
+    const auto goes_on_to = [&](Part part) {
+        return wants(study.parameters, part) && !stop_requested(job);
+    };
+    if (goes_on_to(Part::scaling)) study_scaling(study, specimen);
+    if (goes_on_to(Part::variances) || goes_on_to(Part::histograms))
+        on_first_group(study, [&] { specimen.ratio = dense_ratio(specimen.dirac); });
+    if (goes_on_to(Part::variances)) study_variances(study, specimen);
+    if (goes_on_to(Part::histograms)) study_mubw_samples(study, specimen);
+    if (goes_on_to(Part::histograms)) study_gauss_samples(study, specimen);
+}
+
+void run_parts(Study& study, const std::vector<int>& numbers) {
+    Job& job = study.job;
+    const StudyParameters& parameters = study.parameters;
+    on_root(job.team, [&] { refuse_what_cannot_work(study, numbers); });
+
+    const int first = numbers.empty() ? std::max(study.ensemble.first, 1) : numbers.front();
+    if (needs_specimen(parameters))
+        study_specimen(study, parameters.cnfg > 0 ? parameters.cnfg : first);
+
+    std::vector<std::string> compared = parameters.compare;
+    if (wants(parameters, Part::speedup) && job.stop_reason.empty()) {
+        study_speedup(study);
+        if (std::ranges::count(compared, job.run.name) == 0) compared.push_back(job.run.name);
+    }
+    if (!compared.empty() && job.stop_reason.empty())
+        on_root(job.team, [&] { compare_speedups(study, compared); });
+}
+
+}  // namespace
+
+Estimator prepare_estimator(const Study& study, const Specimen& specimen, const Method& method,
+                            TraceOperator matrix) {
+    TraceMethod common = study.parameters.common;
+    common.matrix = matrix;
+    Estimator estimator = make_estimator(study.job.lattice, study.job.run.model, method, common);
+    set_configuration(estimator.tracer, specimen.fields, specimen.number);
+    return estimator;
+}
+
+void on_first_group(const Study& study, const std::function<void()>& work) {
+    share_errors(study.job.team, [&] {
+        if (study.job.lattice.group == 0) work();
+    });
+}
+
+void run_study_job(const Arguments& arguments) {
+    Input input = read_input(MPI_COMM_WORLD, option_value(arguments, "-i"));
+    const Run run = read_run(input);
+    const Ensemble ensemble = read_ensemble(input, run);
+    const StudyParameters parameters = read_study(input, run.seed);
+    const std::vector<int> numbers = select_configurations(MPI_COMM_WORLD, ensemble);
+
+    JobPlan plan;
+    plan.kind = "study";
+    if (!parameters.parts.empty()) plan.ensemble = ensemble;
+    plan.most_groups = wants(parameters, Part::speedup) ? static_cast<int>(numbers.size())
+                                                        : parameters.samples * parameters.repeats;
+    plan.bytes = [&](const Lattice& lattice) { return study_bytes(parameters, lattice); };
+    run_job(arguments, input, run, plan, [&](Job& job) {
+        Study study{job, ensemble, parameters};
+        run_parts(study, numbers);
+    });
+}
+
+}  // namespace opencusp

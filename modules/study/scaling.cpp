@@ -1,0 +1,86 @@
+// Figure 1: the variance of a mean of N_s samples of Tr O^+ O, against N_s.
+#include <cmath>
+
+#include "study/parts.h"
+
+namespace opencusp {
+namespace {
+
+/// For N_s = 1, 2, 4, ..., each from samples of its own.
+Series variances_of_means(const Study& study, const Estimator& estimator) {
+    const StudyParameters& parameters = study.parameters;
+    Series points;
+    Range numbers;
+    for (std::int64_t length = 1; length <= parameters.longest_mean; length *= 2) {
+        numbers = {numbers.end, numbers.end + length * parameters.samples * parameters.repeats};
+        const std::vector<double> means =
+            block_means(draw_samples(estimator, numbers, study.job.lattice.across), length);
+        const Moments variances = moments_of(block_variances(means, parameters.samples));
+        points.x.push_back(length);
+        points.y.push_back(variances.mean);
+        points.error.push_back(standard_error(variances));
+    }
+    return points;
+}
+
+/// Without weights: a point that has missed the rare outliers is low and also has a small error.
+LineFit fit_power_law(Series points) {
+    for (double& x : points.x) x = std::log(x);
+    for (double& y : points.y) y = std::log(y);
+    return fit_line(points.x, points.y);
+}
+
+Series power_law(const Series& points, Style style, double factor, double power) {
+    Series curve{"", style, points.x, {}, {}, points.colour};
+    for (const double x : points.x) curve.y.push_back(factor * std::pow(x, power));
+    return curve;
+}
+
+}  // namespace
+
+void study_scaling(Study& study, const Specimen& specimen) {
+    announce(study.job, "\nMeans of N_s samples of Tr O^+ O (" + specimen_text(study, specimen) +
+                            format(")\n%-8s %14s %16s", "method", "slope", "exact variance"));
+    DenseMatrix normal;
+    on_first_group(
+        study, [&] { normal = dense_matrix(study.job.lattice, normal_operator(specimen.dirac)); });
+
+    TableHeader header{{{"cnfg", std::to_string(specimen.number)}},
+                       {"method", "nsrc", "variance", "error", "exact_variance"}};
+    std::vector<Row> rows;
+    std::vector<std::string> labels;
+    std::vector<Series> series;
+    int colour = 0;
+    for (const std::string name : {"mubw", "gauss", "z4"}) {
+        const Estimator estimator =
+            prepare_estimator(study, specimen, method_named(name), TraceOperator::normal);
+        Series points = variances_of_means(study, estimator);
+        points.colour = colour++;
+        on_root(study.job.team, [&] {
+            const double exact = probe_variance(estimator.tracer.sampler.probes, normal.data);
+            const LineFit fit = fit_power_law(points);
+            const std::string slope = value_with_error(fit.slope, fit.slope_error);
+            announce(study.job, format("%-8s %14s %16.6g", name.c_str(), slope.c_str(), exact));
+            header.parameters.push_back({"slope_" + name, number_text(fit.slope)});
+            header.parameters.push_back({"slope_error_" + name, number_text(fit.slope_error)});
+            for (std::size_t k = 0; k < points.x.size(); ++k) {
+                rows.push_back({points.x[k], points.y[k], points.error[k], exact / points.x[k]});
+                labels.push_back(name);
+            }
+            points.label = name + ", slope " + slope;
+            series.push_back(points);
+            series.push_back(power_law(points, Style::line, std::exp(fit.intercept), fit.slope));
+            series.push_back(power_law(points, Style::dashed, exact, -1));
+        });
+    }
+    on_root(study.job.team, [&] {
+        save_table(study, "scaling", header, rows, labels);
+        const Axis x{"samples in the mean, N_s", true, 0.8, 1.25 * series[0].x.back()};
+        const Axis y =
+            logarithmic_y_axis("variance of the mean (lines: fit; dashed: exact)", series);
+        save_plot(study, "figure1",
+                  {"Tr O⁺O (" + specimen_text(study, specimen) + ")", {{x, y, series}}});
+    });
+}
+
+}  // namespace opencusp

@@ -1,0 +1,52 @@
+// Table 1: the trace and the variance from each method, beside the exact ones.
+#include <cmath>
+
+#include "study/parts.h"
+
+namespace opencusp {
+
+void study_variances(Study& study, const Specimen& specimen) {
+    Job& job = study.job;
+    const StudyParameters& parameters = study.parameters;
+    const std::int64_t count = std::int64_t{parameters.samples} * parameters.repeats;
+    const double exact_trace = dense_trace(specimen.ratio);
+    announce(job, format("\n%td samples of Tr O(0) O(m)^-1 = %.6f (%s)", count, exact_trace,
+                         specimen_text(study, specimen).c_str()));
+    announce(job, format("%-17s %15s %14s %15s %10s %8s", "method", "trace", "variance",
+                         "exact variance", "kurtosis", "bits"));
+
+    std::vector<Row> rows;
+    std::vector<std::string> labels;
+    for (const Method& method : all_methods()) {
+        const Estimator estimator = prepare_estimator(study, specimen, method);
+        const Probes& probes = estimator.tracer.sampler.probes;
+        const std::vector<double> samples = draw_samples(estimator, {0, count}, job.lattice.across);
+        const Moments trace = moments_of(samples);
+        const Moments variance = moments_of(block_variances(samples, parameters.samples));
+
+        SampledMatrix sampled;
+        on_first_group(study, [&] { sampled = sampled_matrix(estimator, specimen.ratio); });
+        on_root(job.team, [&] {
+            const ExactMoments exact = exact_moments(probes, sampled);
+            labels.push_back(method.name);
+            rows.push_back({trace.mean, standard_error(trace), variance.mean,
+                            standard_error(variance), exact.mean, exact.variance,
+                            exact.excess_kurtosis, bits_a_probe(probes)});
+            const std::string kurtosis =
+                std::isnan(exact.excess_kurtosis) ? "" : format("%.3g", exact.excess_kurtosis);
+            announce(job, format("%-17s %15s %14s %15.5g %10s %8.0f", method.name.c_str(),
+                                 value_with_error(trace.mean, standard_error(trace)).c_str(),
+                                 value_with_error(variance.mean, standard_error(variance)).c_str(),
+                                 exact.variance, kurtosis.c_str(), bits_a_probe(probes)));
+        });
+    }
+    const TableHeader header{{{"cnfg", std::to_string(specimen.number)},
+                              {"samples", std::to_string(parameters.samples)},
+                              {"repeats", std::to_string(parameters.repeats)},
+                              {"exact_trace", number_text(exact_trace)}},
+                             {"method", "trace", "trace_error", "variance", "variance_error",
+                              "exact_mean", "exact_variance", "kurtosis", "bits"}};
+    on_root(job.team, [&] { save_table(study, "variances", header, rows, labels); });
+}
+
+}  // namespace opencusp
