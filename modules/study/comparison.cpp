@@ -68,9 +68,12 @@ void add_joined(std::vector<Series>& series, const std::string& label, Series po
 }
 
 Panel size_panel(const std::string& y_label, const std::vector<Series>& series) {
-    double largest = 0;
-    for (const Series& curve : series) largest = std::max(largest, curve.x.back());
-    return {{"lattice size N", false, 0, largest + 2}, logarithmic_y_axis(y_label, series), series};
+    std::vector<double> sizes;
+    for (const Series& curve : series) sizes.insert(sizes.end(), curve.x.begin(), curve.x.end());
+    const auto [smallest, largest] = std::ranges::minmax(sizes);
+    return {{"lattice size N", false, smallest - 2, largest + 2},
+            logarithmic_y_axis(y_label, series),
+            series};
 }
 
 /// The paper's figure, and below it the same in time.
@@ -110,6 +113,7 @@ Plot methods_plot(const TablesByCoupling& tables, const std::string& column,
 void compare_speedups(Study& study, const std::vector<std::string>& names) {
     const TablesByCoupling tables = read_speedups(study.job.run, names);
     const double Lm = study.job.run.model.Lm;
+    if (study.parameters.plots == PlotFormat::none) return;
     announce(study.job, "\nSpeed-ups of " + join(names));
     save_plot(study, "figure5", mubw_plot(tables, Lm));
     save_plot(

@@ -27,10 +27,9 @@ Series curve_on(const Axis& axis, const std::string& label, const Peak& peak, Co
     constexpr int steps = 118;
     Series curve{label, Style::line, {}, {}, {}, colour};
     for (int k = 0; k <= steps; ++k) {
-        // The points crowd towards the middle, where the peak may be narrow.
+        // The points crowd towards the peak, which may be narrow.
         const double u = 2.0 * k / steps - 1;
-        curve.x.push_back((*axis.low + *axis.high + u * std::abs(u) * (*axis.high - *axis.low)) /
-                          2);
+        curve.x.push_back(peak.centre + u * u * (*(u < 0 ? axis.low : axis.high) - peak.centre));
         curve.y.push_back(peak_at(peak, curve.x.back()));
     }
     return curve;
@@ -67,9 +66,8 @@ MubwPeaks fit_peaks(std::span<const double> samples, double mean, double varianc
             fit_width({cauchy_shape, mean, height, 4 * exact.width}, bars.x, bars.y)};
 }
 
-Panel mubw_panel(std::span<const double> samples, const MubwPeaks& peaks, double reach,
+Panel mubw_panel(std::span<const double> samples, const MubwPeaks& peaks, const Axis& x,
                  const Axis& y) {
-    const Axis x = sample_axis(peaks.exact.centre, reach);
     const auto variance = [](const Peak& peak) { return peak.width * peak.width; };
     return {x,
             y,
@@ -82,20 +80,22 @@ Panel mubw_panel(std::span<const double> samples, const MubwPeaks& peaks, double
 
 void draw_mubw(Study& study, const std::string& subject, std::span<const double> samples,
                const MubwPeaks& peaks) {
-    const double sigma = peaks.exact.width;
+    const auto within = [&](double sigmas) {
+        return sample_axis(peaks.exact.centre, sigmas * peaks.exact.width);
+    };
     const std::string title = format("All %zu samples of mubw (", samples.size()) + subject + ")";
     save_plot(study, "figure2",
-              {title, {mubw_panel(samples, peaks, 4 * sigma, {density_label, false, 0})}});
+              {title, {mubw_panel(samples, peaks, within(4), {density_label, false, 0})}});
 
     const auto [lowest, highest] = std::ranges::minmax(samples);
-    const double reach = 1.05 * std::max(highest - peaks.exact.centre, peaks.exact.centre - lowest);
+    const double reach = 0.55 * (highest - lowest);
     const double one_sample = fine_bins / (2 * reach * static_cast<double>(samples.size()));
     const double height = peaks.gaussian.height;
-    save_plot(
-        study, "figure3",
-        {title,
-         {mubw_panel(samples, peaks, 12 * sigma, {density_label, false, 0, height / 1000}),
-          mubw_panel(samples, peaks, reach, {density_label, true, one_sample / 3, 3 * height})}});
+    save_plot(study, "figure3",
+              {title,
+               {mubw_panel(samples, peaks, within(25), {density_label, false, 0, height / 1000}),
+                mubw_panel(samples, peaks, sample_axis((lowest + highest) / 2, reach),
+                           {density_label, true, one_sample / 3, 3 * height})}});
 }
 
 /// Every basis is complete, so each has the exact trace as its mean.
