@@ -45,9 +45,8 @@ double bytes_needed(const TraceParameters& parameters, const Lattice& lattice) {
     const double fields = sites * (boson_width * sizeof(double));
     if (!parameters.exact) {
         constexpr double bytes_a_probe = 300;  // its sample, its row and its text
-        const SampleRule& rule = parameters.method.rule;
         return fields + sites * tracer_bytes_per_site(parameters.method) +
-               bytes_a_probe * static_cast<double>(rule.tolerance > 0 ? rule.limit : rule.count);
+               bytes_a_probe * static_cast<double>(likely_probes(parameters));
     }
     const bool eliminates =
         parameters.method.matrix == TraceOperator::ratio && lattice.comm.rank == 0;
