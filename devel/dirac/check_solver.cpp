@@ -53,6 +53,39 @@ TEST_CASE("At 64x32 and g = 50 a solve takes at most 40 operator calls") {
     }
 }
 
+TEST_CASE("The local inverse is exact for any constant z, and keeps O's symmetry", "[mpi]") {
+    const Extent size{6, 5};
+    const Model model = make_model(size, 10, 4);
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, size);
+    LocalInverseOf<double> inverse{make_free_inverse(lattice, model), {}};
+    const Spinor x = random_spinor(lattice, 1);
+    Spinor y = x;
+
+    Bosons constant = make_bosons(lattice);
+    for (std::int64_t n = 0; n < lattice.local_volume; ++n)
+        for (int M = 0; M < 6; ++M) constant.site(n)[field_z + M] = 0.2 * M - 0.3;
+    align_local_inverse(inverse, constant);
+    apply_dirac(make_dirac(model, constant), x, y);
+    apply_local_inverse(inverse, y, y);
+    CHECK(relative_error(y, x) < 1e-14);
+
+    align_local_inverse(inverse, rough_configuration(lattice, 0.3, 1));
+    apply_gamma5(x, y);
+    apply_local_inverse(inverse, y, y);
+    CHECK(relative_error(dot(x, y), dot(x, y).real()) < 1e-13);
+}
+
+TEST_CASE("At 64x32 and g = 10, auto needs a tenth of the calls of CG") {
+    const Extent size{64, 32};
+    const Model model = make_model(size, 10, 4);
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, size);
+    const Bosons fields = gaussian_configuration(lattice, model, 1, 1);
+    const Solved solved = solve_on(model, fields, {});
+    CHECK(solved.residual <= 1e-10);
+    CHECK(10 * solved.report.operator_calls <
+          solve_on(model, fields, {SolverKind::cg, {}}).report.operator_calls);
+}
+
 TEST_CASE("Where BiCGStab stalls, auto falls back to CG") {
     const Extent size{6, 6};
     const Model model = make_model(size, 10, 4);
@@ -64,7 +97,7 @@ TEST_CASE("Where BiCGStab stalls, auto falls back to CG") {
         for (std::int64_t n = 0; n < lattice.volume / 2; ++n) fields.site(n)[field_z + 5] = -1;
     }
     const auto fast_only = [&] { solve_on(model, fields, {SolverKind::bicgstab, {}}); };
-    CHECK(contains(error_of(exit_failure, fast_only), "BiCGStab on O P did not converge"));
+    CHECK(contains(error_of(exit_failure, fast_only), "BiCGStab did not converge"));
     CHECK(solve_on(model, fields, {}).residual <= 1e-10);
 }
 

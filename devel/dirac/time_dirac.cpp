@@ -35,8 +35,8 @@ static void time_lattice(Extent size) {
     line("O+", flops, [&] { apply_dirac_adjoint(dirac, x, y); });
     line("O, single precision", flops,
          [&] { apply_dirac(solver.dirac_single, x_single, y_single); });
-    line("P, single precision", 0,
-         [&] { apply_free_inverse(solver.P_single, x_single, y_single); });
+    line("preconditioner", 0,
+         [&] { apply_local_inverse(solver.preconditioner, x_single, y_single); });
     line("S", 0, [&] { apply_factor(smoother.fft, smoother.S, x, y); });
     line("K+ K", 0, [&] { KK(x, y); });
     line("make_dirac", 0, [&] { make_dirac(model, fields); });

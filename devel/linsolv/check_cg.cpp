@@ -96,6 +96,20 @@ TEST_CASE("CG on the normal equations and BiCGStab invert a complex operator", "
     CHECK(relative_error(x, expected) < 1e-12);
 }
 
+TEST_CASE("CG inverts an indefinite operator with an indefinite preconditioner", "[mpi]") {
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, {5, 4});
+    const Spinor source = random_spinor(lattice, 1);
+    const auto spectrum = [](double u) {
+        return std::copysign(positive_spectrum(u), std::sin(40 * u));
+    };
+    const auto rough_inverse = [&](double u) { return (u < 0.02 ? -1 : 1 + u) / spectrum(u); };
+    Spinor x = source;
+    const SolveReport report = indefinite_cg(
+        diagonal_operator(spectrum), diagonal_operator(rough_inverse), source, x, {1e-13, 40});
+    CHECK(report.converged);
+    CHECK(relative_error(x, divided_by(spectrum, source)) < 1e-11);
+}
+
 TEST_CASE("Solvers report a zero source as solved, and never a NaN or a cut-off solve") {
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, {4, 4});
     const LinearOperator Q = diagonal_operator(positive_spectrum);

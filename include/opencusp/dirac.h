@@ -108,11 +108,30 @@ Smoother make_smoother(const Lattice& lattice, const Model& model);
 /// K^+ K as an operator. It refers to both arguments, and so follows assignments to them.
 LinearOperator normal_operator(const Dirac& dirac, const Smoother& smoother);
 
+// ---- The solver's preconditioner
+
+/// P, turned at each site to the direction of z^M there and scaled to its length. It follows the
+/// long waves of z^M, which P alone misses, and keeps O's symmetries.
+template <class Real>
+struct LocalInverseOf {
+    FreeInverseOf<Real> core;
+    Field<Real> frame;
+};
+
+/// Fits `inverse` to a configuration. Its core comes from `make_free_inverse`.
+template <class Real>
+void align_local_inverse(LocalInverseOf<Real>& inverse, const Bosons& fields);
+
+/// `out` may be `in`.
+template <class Real>
+void apply_local_inverse(const LocalInverseOf<Real>& inverse, const SpinorOf<Real>& in,
+                         SpinorOf<Real>& out);
+
 // ---- Solving O x = source
 
 enum class SolverKind {
-    automatic,  ///< bicgstab, and cg where that stalls
-    bicgstab,   ///< on O P
+    automatic,  ///< bicgstab; where that stalls, preconditioned CG on G5 O; last, cg
+    bicgstab,   ///< on O times the local inverse
     cg,         ///< on O^+ O
 };
 
@@ -125,14 +144,14 @@ struct DiracSolver {
     SolverParameters parameters;
     Dirac dirac;
     DiracOf<float> dirac_single;
-    FreeInverseOf<float> P_single;
+    LocalInverseOf<float> preconditioner;
 };
 
 /// Makes the plans. Call `set_configuration` before the first solve.
 DiracSolver make_dirac_solver(const Lattice& lattice, const Model& model,
                               const SolverParameters& parameters = {});
 
-/// Rebuilds O, and P for the lattice mean of z^M.
+/// Rebuilds O and the preconditioner.
 void set_configuration(DiracSolver& solver, const Bosons& fields);
 
 /// x = O^-1 source. Fails if the true residual does not reach the solver's `res`.

@@ -44,6 +44,11 @@ SolveReport multishift_cg(const LinearOperator& Q, std::span<const double> shift
 SolveReport cg_normal(const LinearOperator& A, const LinearOperator& A_adjoint,
                       const Spinor& source, Spinor& x, const StopRule& stop);
 
+/// Solves H x = source by conjugate gradients with the preconditioner M. Both are Hermitian, and
+/// neither need be positive. The residual is then erratic; if it stalls, this returns unconverged.
+SolveReport indefinite_cg(const LinearOperator& H, const LinearOperator& M, const Spinor& source,
+                          Spinor& x, const StopRule& stop);
+
 /// An operator in both precisions, with an approximate inverse P.
 struct PreconditionedOperator {
     LinearOperator A;
@@ -53,8 +58,9 @@ struct PreconditionedOperator {
 
 /// Solves A x = source by BiCGStab on A P in single precision, inside a defect correction in
 /// double precision. If it stalls it returns early, unconverged, with the best x that it had.
+/// It has stalled when the residual has not halved in `patience` iterations.
 SolveReport bicgstab(const PreconditionedOperator& op, const Spinor& source, Spinor& x,
-                     const StopRule& stop);
+                     const StopRule& stop, int patience = 100);
 
 enum class SpectrumEnds { both, lowest, highest };
 

@@ -14,9 +14,6 @@ using Factor = ComplexFactor<float>;
 /// The most that a cycle tries to gain: near 1e-7, rounding parts its residual from the true one.
 constexpr double deepest_reduction = 2e-6;
 
-/// A cycle ends if its residual has not halved in this many iterations.
-constexpr int patience = 100;
-
 struct BicgstabVectors {
     Single b, y, r, p, v, t, preconditioned;
 
@@ -71,7 +68,7 @@ std::pair<double, Complex> full_step(Complex alpha, Complex omega, Complex beta,
 
 /// Solves A P y = b, for |b| = 1, until the residual is below `goal`.
 SolveReport iterate_single(const PreconditionedOperator& op, double goal, int iterations,
-                           BicgstabVectors& w) {
+                           int patience, BicgstabVectors& w) {
     SolveReport spent;
     const auto apply = [&](const Single& in, Single& out) {
         op.P_single(in, w.preconditioned);
@@ -82,9 +79,8 @@ SolveReport iterate_single(const PreconditionedOperator& op, double goal, int it
     w.r = w.p = w.b;
     Complex rho = 1;
     double r2 = 1;
-    double record = 1;
-    int deadline = patience;
-    while (r2 > goal * goal && spent.iterations < std::min(iterations, deadline)) {
+    StallWatch watch{patience, r2};
+    while (r2 > goal * goal && spent.iterations < iterations) {
         ++spent.iterations;
         apply(w.p, w.v);
         const Complex bv = dot(w.b, w.v);
@@ -98,11 +94,9 @@ SolveReport iterate_single(const PreconditionedOperator& op, double goal, int it
         // The half step made b^+ r zero. So beta is known before r is, and one pass does the rest.
         const auto [omega, bt] = smoothing(w);
         std::tie(r2, rho) = full_step(alpha, omega, -bt / bv, w);
-        if (r2 < record / 4) {
-            record = r2;
-            deadline = spent.iterations + patience;
-        }
+        if (has_stalled(watch, r2)) break;
     }
+    spent.converged = r2 <= goal * goal;
     spent.residual = std::sqrt(r2);
     return spent;
 }
@@ -110,7 +104,7 @@ SolveReport iterate_single(const PreconditionedOperator& op, double goal, int it
 }  // namespace
 
 SolveReport bicgstab(const PreconditionedOperator& op, const Spinor& source, Spinor& x,
-                     const StopRule& stop) {
+                     const StopRule& stop, int patience) {
     BicgstabVectors w(*source.lattice);
     const auto cycle = [&](Spinor& residual, double norm, double goal, int iterations,
                            Spinor& solution) {
@@ -118,7 +112,8 @@ SolveReport bicgstab(const PreconditionedOperator& op, const Spinor& source, Spi
         const double needed = std::clamp(0.9 * goal / norm, 1e-20, 0.4);
         const double cycles = std::ceil(std::log(needed) / std::log(deepest_reduction));
         round_scaled(1 / norm, residual, w.b);
-        const SolveReport spent = iterate_single(op, std::pow(needed, 1 / cycles), iterations, w);
+        const SolveReport spent =
+            iterate_single(op, std::pow(needed, 1 / cycles), iterations, patience, w);
         if (spent.residual < 1) {
             op.P_single(w.y, w.preconditioned);
             add_scaled(norm, w.preconditioned, solution);

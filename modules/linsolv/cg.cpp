@@ -1,4 +1,4 @@
-// Conjugate gradients, on a positive operator and on the normal equations.
+// Conjugate gradients: on a positive operator, on the normal equations, and on an indefinite one.
 #include "fields/sweep.h"
 #include "linsolv/refine.h"
 
@@ -29,6 +29,7 @@ Cycle cg_cycle(const LinearOperator& Q) {
             const double previous = r2;
             r2 = descend(r2 / dot(p, q).real(), p, q, x, r);
             combine(1, r, r2 / previous, p);
+            spent.converged = r2 <= goal * goal;
         }
         return spent;
     };
@@ -53,10 +54,36 @@ SolveReport cg_normal(const LinearOperator& A, const LinearOperator& A_adjoint,
             A(p, q);
             r2 = descend(gradient2 / norm_squared(q), p, q, solution, r);
             spent.operator_calls = 2 * ++spent.iterations;
+            spent.converged = r2 <= goal * goal;
         }
         return spent;
     };
     return refine(A, cycle, source, x, stop, Start::from_zero);
+}
+
+SolveReport indefinite_cg(const LinearOperator& H, const LinearOperator& M, const Spinor& source,
+                          Spinor& x, const StopRule& stop) {
+    constexpr int patience = 1000;  // it stays level until it has found the modes near zero
+    const auto cycle = [&](Spinor& r, double norm, double goal, int iterations, Spinor& solution) {
+        SolveReport spent;
+        Spinor p = make_spinor(*r.lattice);
+        Spinor q = make_spinor(*r.lattice);
+        double previous = 1;
+        StallWatch watch{patience, norm * norm};
+        for (double r2 = norm * norm; r2 > goal * goal && spent.iterations < iterations;) {
+            M(r, q);
+            const double rho = dot(r, q).real();
+            combine(1, q, rho / previous, p);
+            previous = rho;
+            H(p, q);
+            r2 = descend(rho / dot(p, q).real(), p, q, solution, r);
+            spent.operator_calls = ++spent.iterations;
+            spent.converged = r2 <= goal * goal;
+            if (has_stalled(watch, r2)) break;
+        }
+        return spent;
+    };
+    return refine(H, cycle, source, x, stop, Start::from_zero);
 }
 
 }  // namespace opencusp

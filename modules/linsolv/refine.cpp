@@ -40,6 +40,7 @@ SolveReport refine(const LinearOperator& A, const Cycle& cycle, const Spinor& so
         report.iterations += spent.iterations;
         report.operator_calls += spent.operator_calls + 1;
         before = std::exchange(norm, true_residual(A, source, x, residual));
+        if (!spent.converged) break;
     }
     report.residual = norm == 0 ? 0 : norm / source_norm;
     report.converged = std::isfinite(norm) && norm <= goal;

@@ -1,0 +1,105 @@
+// The constant-field inverse, carried to the local direction and length of z^M.
+//
+// Let n0 be the unit vector along the mean of z^M, n the one along z^M at a site, and h the one
+// halfway between them. With their rho matrices R0, R and H, the unitary Omega = R0^+ H has
+// Omega^T R0 Omega = R. So where z^M varies slowly, O^-1 is near
+//
+//   Omega^-1 P Omega^-T = H^+ (R0 P R0) H^+ = -H^* P' H^*,
+//
+// and P' is P for the z^M whose rho matrix is the conjugate. The terms of O go as 1, 1/z and 1/z^2,
+// so a factor sqrt(z) on each side evens them out.
+#include <cmath>
+
+#include "dirac/lanes.h"
+
+namespace opencusp {
+namespace {
+
+using Six = std::array<double, 6>;
+
+Six unit_vector(const double* v) {
+    double length2 = 0;
+    for (int M = 0; M < 6; ++M) length2 += v[M] * v[M];
+    Six unit;
+    for (int M = 0; M < 6; ++M) unit[M] = v[M] / std::sqrt(length2);
+    return unit;
+}
+
+/// Each site's z^M, mixed with its neighbours'. A frame that followed the short waves would add as
+/// much noise through its derivatives as it takes away.
+Field<double> smoothed_z(const Bosons& fields) {
+    const Lattice& lattice = *fields.lattice;
+    Field<double> z(lattice, 6);
+    for_each_site(lattice,
+                  [&](int t, int s) { std::copy_n(fields.site(t, s) + field_z, 6, z.site(t, s)); });
+    for (int step = 0; step < 2; ++step) {
+        const Field<double> old = z;
+        const Halo<double> halo = fetch_halo(old);
+        for_each_site(lattice, [&](int t, int s) {
+            for (const auto* next :
+                 {site_or_halo(old, halo, t - 1, s), site_or_halo(old, halo, t + 1, s),
+                  site_or_halo(old, halo, t, s - 1), site_or_halo(old, halo, t, s + 1)})
+                for (int M = 0; M < 6; ++M) z.site(t, s)[M] += next[M] / 4;
+        });
+    }
+    return z;
+}
+
+double geometric_mean_of_z(const Bosons& fields) {
+    const Lattice& lattice = *fields.lattice;
+    double sum = 0;
+    for (std::int64_t n = 0; n < lattice.local_volume; ++n)
+        sum += std::log(z_squared(fields.site(n))) / 2;
+    return std::exp(global_sum(lattice.comm, sum) / static_cast<double>(lattice.volume));
+}
+
+/// out = sign H^* in.
+template <int sign, class Real>
+void turn(const Field<Real>& frame, const SpinorOf<Real>& in, SpinorOf<Real>& out) {
+    for_each_part(
+        *in.lattice, in.lattice->local_volume, [&](Range sites) __attribute__((flatten)) {
+            const Real* const h = frame.data.data();
+            const auto* const from = in.data.data();
+            auto* const to = out.data.data();
+            for (std::int64_t n = sites.begin; n < sites.end; ++n)
+                for_each_register<Real, true>([&]<class L>(L) {
+                    L::store(to + n * spinor_width,
+                             Real(sign) * L::add_W(h + 6 * n, L::load(from + n * spinor_width)));
+                });
+        });
+}
+
+}  // namespace
+
+template <class Real>
+void align_local_inverse(LocalInverseOf<Real>& inverse, const Bosons& fields) {
+    const Six n0 = unit_vector(mean_z(fields).data());
+    const double z0 = geometric_mean_of_z(fields);
+    for (const RhoEntry& e : rho_entries) inverse.core.z[e.M] = (e.real != 0 ? z0 : -z0) * n0[e.M];
+
+    const Field<double> smooth = smoothed_z(fields);
+    inverse.frame = Field<Real>(*fields.lattice, 6);
+    for_each_site(*fields.lattice, [&](int t, int s) {
+        Six sum = unit_vector(smooth.site(t, s));
+        for (int M = 0; M < 6; ++M) sum[M] += n0[M];
+        const Six h = unit_vector(sum.data());
+        const double length = std::sqrt(std::sqrt(z_squared(fields.site(t, s))) / z0);
+        for (int M = 0; M < 6; ++M) inverse.frame.site(t, s)[M] = length * h[M];
+    });
+}
+
+template <class Real>
+void apply_local_inverse(const LocalInverseOf<Real>& inverse, const SpinorOf<Real>& in,
+                         SpinorOf<Real>& out) {
+    turn<1>(inverse.frame, in, out);
+    apply_free_inverse(inverse.core, out, out);
+    turn<-1>(inverse.frame, out, out);
+}
+
+template void align_local_inverse(LocalInverseOf<float>&, const Bosons&);
+template void align_local_inverse(LocalInverseOf<double>&, const Bosons&);
+template void apply_local_inverse(const LocalInverseOf<float>&, const SpinorOf<float>&,
+                                  SpinorOf<float>&);
+template void apply_local_inverse(const LocalInverseOf<double>&, const Spinor&, Spinor&);
+
+}  // namespace opencusp
