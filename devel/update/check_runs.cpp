@@ -170,6 +170,22 @@ TEST_CASE("-a mends a cut table, passes over a damaged checkpoint, and guards an
     CHECK(last_trajectory(scratch) == 16);
 }
 
+TEST_CASE("the files of format version 1 open and resume") {
+    const Scratch scratch;
+    fs::copy(data_path("format-1/rhmc"), scratch.path, fs::copy_options::recursive);
+    const std::string old_table = read_file(scratch / "dat/a.rhmc.dat");
+    const Lattice lattice = make_lattice(MPI_COMM_SELF, {4, 4});
+    const Bosons fields = read_configuration(lattice, scratch / "cnfg/an1.h5");
+    CHECK(relative_error(bosonic_action(make_model({4, 4}, 30, 4), fields),
+                         history(scratch, "S_B").at(3)) < 1e-13);
+
+    edit_input(scratch, "ntr 5", "ntr 8");
+    CHECK(contains(run_command(scratch, rhmc + " -a").out, "continuing after trajectory 5"));
+    CHECK(read_file(scratch / "dat/a.rhmc.dat").starts_with(old_table));
+    CHECK(history(scratch, "traj") == std::vector<double>{1, 2, 3, 4, 5, 6, 7, 8});
+    CHECK(file_exists(scratch / "cnfg/an3.h5"));
+}
+
 TEST_CASE("a run continues on another number of ranks") {
     const Scratch whole;
     put_input(whole, 10);

@@ -24,6 +24,14 @@ Trajectory plan_trajectory(const HmcParameters& hmc, const ChainState& chain, bo
     return trajectory;
 }
 
+/// Far from equilibrium dH grows with the volume, and small steps do not cure the part of it that
+/// comes from the loose forces. So the first trajectories of thermalisation are forgiven some of
+/// it.
+double cold_start_allowance(const ChainState& chain) {
+    const double modes = spinor_width * chain.fields.lattice->volume;
+    return std::ldexp(0.01 * modes, -chain.trajectory);
+}
+
 struct Proposal {
     Bosons fields;
     SpectralRange spectrum;
@@ -73,7 +81,6 @@ ChainState start_chain(Dynamics& dynamics, Bosons fields, std::uint64_t seed,
 }
 
 Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalising) {
-    if (thermalising) tune_range(dynamics, chain.spectrum, chain.tuning);
     set_ranges(dynamics, chain.tuning.range, force_range(chain.tuning));
     ++chain.trajectory;
     Trajectory trajectory = plan_trajectory(dynamics.hmc, chain, thermalising);
@@ -81,8 +88,9 @@ Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalisin
     try {
         Proposal proposal = propose(dynamics, chain, trajectory);
         trajectory.dH = proposal.dH;
-        trajectory.accepted =
-            random_uniform(stream_for(chain, Purpose::metropolis), 0) < std::exp(-proposal.dH);
+        const double allowance = thermalising ? cold_start_allowance(chain) : 0;
+        trajectory.accepted = random_uniform(stream_for(chain, Purpose::metropolis), 0) <
+                              std::exp(allowance - proposal.dH);
         if (trajectory.accepted) {
             chain.fields = std::move(proposal.fields);
             chain.spectrum = proposal.spectrum;

@@ -241,6 +241,7 @@ ChainState first_chain(Job& job, const Generation& generation, Dynamics& dynamic
             is_tuned = true;
         }
     }
+    if (thermalises) tune_range(dynamics, chain.spectrum, chain.tuning);
     if (!is_tuned) announce_warning(job, "with nth 0 and no nstep, the step size is only a guess");
     return chain;
 }

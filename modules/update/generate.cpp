@@ -138,12 +138,10 @@ void run_trajectories(Generator& run) {
 }  // namespace
 
 double generation_bytes_per_site(const HmcParameters& hmc) {
-    // The solver holds two vectors a pole. The default range takes some 25 poles on rough fields.
-    const int poles = hmc.range
-                          ? static_cast<int>(approximate_power(-0.25, hmc.range->lo, hmc.range->hi,
-                                                               hmc.action.tolerance)
-                                                 .shift.size())
-                          : 25;
+    // The solver holds two vectors a pole. The default range takes up to 30 poles on rough fields.
+    std::size_t poles = 30;
+    if (const auto& range = hmc.range)
+        poles = approximate_power(-0.25, range->lo, range->hi, hmc.action.tolerance).shift.size();
     return (2 * poles + 14) * spinor_width * sizeof(Complex) + 10 * boson_width * sizeof(double);
 }
 
@@ -166,7 +164,6 @@ void generate_ensemble(Job& job, const Generation& generation) {
     if (newest > 0)
         line += "; the newest configuration is " +
                 configuration_path(ensemble.cnfg_dir, ensemble.name, newest);
-    if (done < schedule.ntr) line += ". Continue with -a";
     announce(job, line);
 }
 
