@@ -1,8 +1,8 @@
 // The CPU time that an independent configuration costs on one core: the time of a trajectory, times
 // 2 tau_int of the slowest of S_B, z^2 and the x correlator.
 //
-// With no arguments it compares the defaults with plain O without Fourier acceleration, at 32 x 16,
-// g = 50, Lm = 4. To try other parameters:
+// With no arguments it compares K with Fourier acceleration and plain O without it, each tuned,
+// at 32 x 16, g = 50, Lm = 4. To try other parameters:
 //
 //     time_independent Nt Ns g TRAJECTORIES 'tau 3' 'integrator omf4' ...
 #include <cmath>
@@ -62,9 +62,10 @@ Cost measure_cost(Extent size, double g, int trajectories, const std::vector<std
 }
 
 void compare_with_plain() {
-    const Cost fast = measure_cost({32, 16}, 50, 1000, {});
-    const Cost plain =
-        measure_cost({32, 16}, 50, 400, {"preconditioner no", "fourier_acceleration no"});
+    const Cost fast = measure_cost({32, 16}, 50, 1000, {"nstep 2"});
+    const Cost plain = measure_cost({32, 16}, 50, 600,
+                                    {"preconditioner no", "fourier_acceleration no", "tau 2",
+                                     "tau_spread 0.4", "inertia 0.06"});
     const double ratio = plain.seconds / fast.seconds;
     std::printf("ratio: %.1f +- %.1f\n", ratio,
                 ratio * std::hypot(plain.relative_error, fast.relative_error));

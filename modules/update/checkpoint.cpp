@@ -241,7 +241,10 @@ ChainState first_chain(Job& job, const Generation& generation, Dynamics& dynamic
             is_tuned = true;
         }
     }
-    if (thermalises) tune_range(dynamics, chain.spectrum, chain.tuning);
+    if (thermalises && !covers(chain.tuning.range, chain.spectrum)) {
+        tune_range(dynamics, chain.spectrum, chain.tuning);
+        log_line(job.log, "Range widened to hold the spectrum of the start");
+    }
     if (!is_tuned) announce_warning(job, "with nth 0 and no nstep, the step size is only a guess");
     return chain;
 }
