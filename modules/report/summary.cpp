@@ -30,9 +30,8 @@ std::string budget_text(const ErrorBudget& budget) {
     if (std::isnan(budget.estimator))
         return "  The trace table has no errors, so the estimator's share of the error is "
                "unknown.\n";
-    const std::string shares =
-        format("  error from the ensemble %.2g, from the trace estimator %.2g\n", budget.ensemble,
-               budget.estimator);
+    std::string shares = format("  error from the ensemble %.2g, from the trace estimator %.2g\n",
+                                budget.ensemble, budget.estimator);
     if (budget.estimator == 0) return shares;
     return shares + format("  probes a configuration: %.3g used; ", budget.probes_used) +
            (std::isnan(budget.probes_needed)
