@@ -28,13 +28,14 @@ enum Coefficient {
     coefficient_zeta = 6,        ///< 4 / (r z)
     coefficient_y = 7,           ///< Re and Im of (8/r) (D_s x - m x / 2) / z^2
     coefficient_A = 9,           ///< 16 numbers: see A_real and A_imaginary
-    coefficient_zeta_left = 25,  ///< copies of zeta at s - 1 and s + 1
+    coefficient_zeta_left = 25,  ///< zeta / 2 at s - 1 and at s + 1
     coefficient_zeta_right = 26,
     coefficient_mass_y = 27,  ///< Re and Im of m dy/dm, for B
     coefficient_count = 29,
 };
 
-/// Where the Hermitian A keeps Re A_ij, and Im A_ij for i < j.
+/// Where the Hermitian A keeps Re A_ij, and 2 Im A_ij for i < j. With this 2, the kernel can add
+/// the imaginary part to 2 D_t.
 constexpr int A_real(int i, int j) {
     return coefficient_A + (i < j ? 4 * i + j : 4 * j + i);
 }

@@ -85,7 +85,7 @@ Matrix4 dual_of_A(const double* by) {
     for (int i = 0; i < 4; ++i) {
         G[i][i] = by[A_real(i, i)];
         for (int j = i + 1; j < 4; ++j) {
-            G[i][j] = Complex(by[A_real(i, j)], by[A_imaginary(i, j)]) / 2.0;
+            G[i][j] = Complex(by[A_real(i, j)] / 2, by[A_imaginary(i, j)]);
             G[j][i] = conj(G[i][j]);
         }
     }
@@ -146,8 +146,8 @@ DiracOf<Real> make_dirac(const Model& model, const Bosons& fields) {
         Real* const c = dirac.coefficients.site(t, s);
         for (int M = 0; M < 6; ++M) c[coefficient_W + M] = at.W * fields.site(t, s)[field_z + M];
         c[coefficient_zeta] = at.zeta;
-        c[coefficient_zeta_left] = zeta_of(model, site_or_halo(fields, halo, t, s - 1));
-        c[coefficient_zeta_right] = zeta_of(model, site_or_halo(fields, halo, t, s + 1));
+        c[coefficient_zeta_left] = zeta_of(model, site_or_halo(fields, halo, t, s - 1)) / 2;
+        c[coefficient_zeta_right] = zeta_of(model, site_or_halo(fields, halo, t, s + 1)) / 2;
         c[coefficient_y] = at.y.real();
         c[coefficient_y + 1] = at.y.imag();
         c[coefficient_mass_y] = at.mass_y.real();
@@ -156,7 +156,7 @@ DiracOf<Real> make_dirac(const Model& model, const Bosons& fields) {
         const Matrix4 A = w * (at.A[0] + w * (at.A[1] + w * at.A[2]));
         for (int i = 0; i < 4; ++i) {
             for (int j = i; j < 4; ++j) c[A_real(i, j)] = A[i][j].real();
-            for (int j = i + 1; j < 4; ++j) c[A_imaginary(i, j)] = A[i][j].imag();
+            for (int j = i + 1; j < 4; ++j) c[A_imaginary(i, j)] = 2 * A[i][j].imag();
         }
     });
     dirac.coefficient_halo = fetch_halo(dirac.coefficients);

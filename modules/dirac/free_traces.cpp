@@ -85,7 +85,7 @@ void project_coefficients(const Dirac& dirac, const Background& background,
             A += projector[i][i] * c[A_real(i, i)];
             for (int j = i + 1; j < 4; ++j)
                 A += (projector[j][i] + projector[i][j]) * c[A_real(i, j)] +
-                     unit_i * (projector[j][i] - projector[i][j]) * c[A_imaginary(i, j)];
+                     unit_i * (projector[j][i] - projector[i][j]) * (c[A_imaginary(i, j)] / 2);
         }
         Complex* const of_B = projected.site(t, s);
         of_B[mass_Z] = Z;

@@ -24,40 +24,60 @@ void multiply_by_W(const Real* c, const std::complex<Real>* psi, std::complex<Re
         [&]<class L>(L) { L::store(chi, L::add_W(c + coefficient_W, L::load(psi))); });
 }
 
+/// The sum plain + J with_J. J costs an exchange of lanes, so all terms share one.
+template <class V>
+struct SplitSum {
+    Four<V> plain, with_J;
+};
+
 /// The terms that act on chi: the hops of the Wilson term, and the way from eta to theta.
 template <class L, class Real = typename L::Real>
-auto terms_with_chi(const Real* c, Real m, const Star<Real>& chi) {
-    auto with_J = L::constant(sigma_signs) * (L::load(chi.left) + L::load(chi.right));
-    if constexpr (L::has_theta) {
+SplitSum<typename L::V> terms_with_chi(const Real* c, Real m, const Star<Real>& chi) {
+    auto with_J = -(L::constant(sigma_signs) * (L::load(chi.left) + L::load(chi.right)));
+    const auto minus_derivative = [&](const typename L::Value& start) {
         constexpr auto eta = L::template load<other_field>;
-        const auto twice = c[coefficient_zeta_right] * eta(chi.right) -
-                           c[coefficient_zeta_left] * eta(chi.left) +
-                           m * c[coefficient_zeta] * eta(chi.centre);
-        with_J += (L::constant(on_theta) / 2) * exchanged<other_field>(twice);
-    }
-    return -(L::load(chi.earlier) + L::load(chi.later)) - L::J(with_J);
+        return start - c[coefficient_zeta_right] * eta(chi.right) +
+               c[coefficient_zeta_left] * eta(chi.left) -
+               m / 2 * c[coefficient_zeta] * eta(chi.centre);
+    };
+    if constexpr (!L::has_eta)
+        with_J = minus_derivative(with_J);
+    else if constexpr (L::has_theta)
+        with_J += L::constant(on_theta) * exchanged<other_field>(minus_derivative({}));
+    return {-(L::load(chi.earlier) + L::load(chi.later)), with_J};
 }
 
-/// sum + i E D_t psi + sign E A psi.
+/// Adds i E D_t psi + sign E A psi. With A = a + i b, that is J_signs E (J (D_t + b) psi - a psi).
 template <class L, class Real = typename L::Real>
-auto add_terms_with_E(const Real* c, const Star<Real>& psi, typename L::Value sum) {
+void add_terms_with_E(const Real* c, const Star<Real>& psi, SplitSum<typename L::V>& sum) {
     constexpr auto partner = L::template load<other_block>;
-    constexpr int across = other_block | other_half;
-    sum += (L::i_sign() / 2) * exchanged<across>(partner(psi.later) - partner(psi.earlier));
+    auto twice_odd = partner(psi.later) - partner(psi.earlier);
     if constexpr (L::has_eta) {
-        const auto v = exchanged<other_block>(partner(psi.centre));
-        const auto signed_v = L::constant(A_signs) * v;
-        const auto i_v = (L::constant(on_eta) * L::i_sign()) * exchanged<other_half>(v);
+        const auto eta = L::constant(on_eta) * partner(psi.centre);
+        auto even = L::Value::of([&](int i) { return c[A_real(i, i)] * eta[i]; });
         OPENCUSP_UNROLLED
-        for (int k = 0; k < 16; ++k) {
+        for (int k = 4; k < 16; ++k) {
             const int i = k % 4;
             const int j = i ^ (k / 4);
-            sum[i] += c[A_real(i, j)] * signed_v[j];
-            if (j > i) sum[i] += c[A_imaginary(i, j)] * i_v[j];
-            if (j < i) sum[i] -= c[A_imaginary(j, i)] * i_v[j];
+            even[i] += c[A_real(i, j)] * eta[j];
+            if (j > i) twice_odd[i] += c[A_imaginary(i, j)] * eta[j];
+            if (j < i) twice_odd[i] -= c[A_imaginary(j, i)] * eta[j];
         }
+        sum.plain -= L::constant(J_signs) * exchanged<other_block>(even);
     }
-    return sum;
+    sum.with_J += L::constant(J_signs) / 2 * exchanged<other_block>(twice_odd);
+}
+
+/// Adds W v.
+template <class Real, class V>
+void add_terms_with_W(const Real* w, const Four<V>& v, SplitSum<V>& sum) {
+    OPENCUSP_UNROLLED
+    for (const RhoEntry& e : rho_entries) {
+        Four<V>& to = e.real != 0 ? sum.plain : sum.with_J;
+        const Real sign = e.real + e.imaginary;
+        to[e.row] += sign * (w[e.M] * v[e.column]);
+        to[e.column] -= sign * (w[e.M] * v[e.row]);
+    }
 }
 
 /// Makes the compiler load values again, which is cheaper than its saving them on the stack.
@@ -69,66 +89,62 @@ template <class Real, bool adjoint>
 void apply_at_site(const Real* c, Real m, const Star<Real>& psi, const Star<Real>& chi,
                    std::complex<Real>* out) {
     for_each_register<Real, adjoint>([&]<class L>(L) {
-        auto sum = add_terms_with_E<L>(c, psi, terms_with_chi<L>(c, m, chi));
+        const auto inner = right_of_W<L>(psi, Real(4), m, c[coefficient_zeta], c[coefficient_y],
+                                         c[coefficient_y + 1]);
+        auto sum = terms_with_chi<L>(c, m, chi);
+        add_terms_with_W(c + coefficient_W, inner, sum);
         forget_loads();
-        sum = L::add_W(c + coefficient_W,
-                       right_of_W<L>(psi, Real(4), m, c[coefficient_zeta], c[coefficient_y],
-                                     c[coefficient_y + 1]),
-                       sum);
-        L::store(out, adjoint ? -sum : sum);
+        add_terms_with_E<L>(c, psi, sum);
+        const auto image = sum.plain + L::J(sum.with_J);
+        L::store(out, adjoint ? -image : image);
         forget_loads();
     });
 }
 
-/// chi for `count` sites from (t, s) on.
-template <class Real, bool adjoint>
-[[gnu::flatten, gnu::noinline]] void fill_chi(const DiracOf<Real>& dirac, const SpinorOf<Real>& in,
-                                              int t, int s, int count,
-                                              std::complex<Real>* __restrict chi) {
-    const Real* c = site_or_halo(dirac.coefficients, dirac.coefficient_halo, t, s);
-    const std::complex<Real>* psi = site_or_halo(in, dirac.halo, t, s);
-    for (int k = 0; k < count; ++k)
-        multiply_by_W<Real, adjoint>(c + k * coefficient_count, psi + k * spinor_width,
-                                     chi + k * spinor_width);
+/// The star k sites further along a row that lies in one piece.
+template <class Real>
+Star<Real> moved_right(const Star<Real>& star, std::ptrdiff_t k) {
+    const std::ptrdiff_t step = k * spinor_width;
+    const auto* const centre = star.centre + step;
+    return {centre, star.earlier + step, star.later + step, centre - spinor_width,
+            centre + spinor_width};
 }
 
-/// `count` sites from (t, s) on, given chi at the first of them.
+/// `rows` has room for three rows of chi.
 template <class Real, bool adjoint>
-[[gnu::flatten, gnu::noinline]] void apply_on_row(const DiracOf<Real>& dirac,
-                                                  const SpinorOf<Real>& in, int t, int s, int count,
-                                                  Star<Real> chi, std::complex<Real>* out) {
+[[gnu::flatten, gnu::noinline]] void apply_on_tile(const DiracOf<Real>& dirac,
+                                                   const SpinorOf<Real>& in, Tile tile,
+                                                   std::complex<Real>* rows, SpinorOf<Real>& out) {
+    const int first = tile.s_begin;
+    const int count = tile.s_end - first;
     const Real m = dirac.model.m;
-    const Real* c = dirac.coefficients.site(t, s);
-    const std::complex<Real>* const beyond = site_or_halo(in, dirac.halo, t, s + count);
-    Star<Real> psi = star_at(in, dirac.halo, t, s);
-    for (int k = 0; k < count; ++k) {
-        psi.right = k + 1 < count ? psi.centre + spinor_width : beyond;
-        chi.left = chi.centre - spinor_width;
-        chi.right = chi.centre + spinor_width;
-        apply_at_site<Real, adjoint>(c, m, psi, chi, out);
-        psi.left = psi.centre;
-        psi.centre += spinor_width, psi.earlier += spinor_width, psi.later += spinor_width;
-        chi.centre += spinor_width, chi.earlier += spinor_width, chi.later += spinor_width;
-        c += coefficient_count;
-        out += spinor_width;
-    }
-}
+    const auto chi_row = [&](int t) { return rows + (t + 1) % 3 * chi_row_size + spinor_width; };
+    const auto fill_chi = [&](int t, int s, int sites) {
+        const Real* const c = site_or_halo(dirac.coefficients, dirac.coefficient_halo, t, s);
+        const auto* const psi = site_or_halo(in, dirac.halo, t, s);
+        auto* const chi = chi_row(t) + (s - first) * spinor_width;
+        for (std::ptrdiff_t k = 0; k < sites; ++k)
+            multiply_by_W<Real, adjoint>(c + k * coefficient_count, psi + k * spinor_width,
+                                         chi + k * spinor_width);
+    };
 
-template <class Real, bool adjoint>
-void apply_on_tile(const DiracOf<Real>& dirac, const SpinorOf<Real>& in, Tile tile,
-                   std::complex<Real>* rows, SpinorOf<Real>& out) {
-    const int s = tile.s_begin;
-    const int count = tile.s_end - s;
-    const auto chi = [&](int t) { return rows + (t + 1) % 3 * chi_row_size + spinor_width; };
-    for (int t = tile.t_begin - 1; t <= tile.t_begin; ++t)
-        fill_chi<Real, adjoint>(dirac, in, t, s, count, chi(t));
-    for (int t = tile.t_begin; t < tile.t_end; ++t) {
-        fill_chi<Real, adjoint>(dirac, in, t, s - 1, 1, chi(t) - spinor_width);
-        fill_chi<Real, adjoint>(dirac, in, t, s + count, 1, chi(t) + count * spinor_width);
-        fill_chi<Real, adjoint>(dirac, in, t + 1, s, count, chi(t + 1));
-        apply_on_row<Real, adjoint>(dirac, in, t, s, count,
-                                    {chi(t), chi(t - 1), chi(t + 1), nullptr, nullptr},
-                                    out.site(t, s));
+    for (int t = tile.t_begin - 2; t < tile.t_end; ++t) {
+        fill_chi(t + 1, first, count);
+        if (t < tile.t_begin) continue;
+        fill_chi(t, first - 1, 1);
+        fill_chi(t, tile.s_end, 1);
+        const Real* const c = dirac.coefficients.site(t, first);
+        const Star<Real> start = star_at(in, dirac.halo, t, first);
+        const auto* const beyond = site_or_halo(in, dirac.halo, t, tile.s_end);
+        const Star<Real> chi{chi_row(t), chi_row(t - 1), chi_row(t + 1), nullptr, nullptr};
+        auto* const image = out.site(t, first);
+        for (std::ptrdiff_t k = 0; k < count; ++k) {
+            Star<Real> psi = moved_right(start, k);
+            if (k == 0) psi.left = start.left;
+            if (k == count - 1) psi.right = beyond;
+            apply_at_site<Real, adjoint>(c + k * coefficient_count, m, psi, moved_right(chi, k),
+                                         image + k * spinor_width);
+        }
     }
 }
 
@@ -193,10 +209,10 @@ template void apply_dirac_adjoint(const Dirac&, const Spinor&, Spinor&);
 
 int dirac_flops_per_site() {
     // For each real number of the result. Signs and exchanges of lanes count nothing.
-    constexpr int W_twice = 2 * 11;
-    constexpr int wilson = 7 + 4;
+    constexpr int W_twice = 11 + 12;
+    constexpr int wilson = 7 + 3;
     constexpr int time_derivative = 3;
-    constexpr int only_theta = 7;
+    constexpr int only_theta = 6;
     constexpr int only_eta = 5 + 14;
     return 32 * (W_twice + wilson + time_derivative) + 16 * (only_theta + only_eta);
 }

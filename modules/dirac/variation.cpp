@@ -40,7 +40,7 @@ void add_eta_terms(const double* c, double m, const Star<double>& left, const St
 
     const auto partner = exchanged<other_block>(L::template load<other_block>(right.centre));
     const auto with_real = L::constant(A_signs) * eta;
-    const auto with_imaginary = -L::i_sign() * exchanged<other_half>(eta);
+    const auto with_imaginary = -L::i_sign() / 2 * exchanged<other_half>(eta);
     OPENCUSP_UNROLLED
     for (int i = 0; i < 4; ++i) {
         OPENCUSP_UNROLLED
