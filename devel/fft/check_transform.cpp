@@ -74,6 +74,14 @@ TEST_CASE("The transform works with ranks that hold no row or no column", "[mpi]
                                      Boundary::antiperiodic, 1e-13);
 }
 
+TEST_CASE("The transform works on lengths that are split in two factors", "[mpi]") {
+    for (const Extent size : {Extent{256, 18}, Extent{34, 49}}) {
+        const Lattice lattice = make_lattice(MPI_COMM_WORLD, size);
+        check_round_trip<double>(lattice, 4, Boundary::antiperiodic, 1e-12);
+        check_round_trip<float>(lattice, 5, Boundary::periodic, 1e-5);
+    }
+}
+
 TEST_CASE("The transform works on threads") {
     const int threads = omp_get_max_threads();
     omp_set_num_threads(3);

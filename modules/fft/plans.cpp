@@ -6,29 +6,12 @@
 namespace opencusp {
 namespace {
 
-template <class Real>
-FftwPlan<Real> owned(typename Fftw<Real>::Plan* plan) {
-    if (plan == nullptr) fail("FFTW could not plan a transform for this lattice");
-    return {plan, Fftw<Real>::destroy_plan};
-}
-
 /// The ranks that share rows divide them among themselves.
 Range slab_of_rank(const Lattice& lattice, int rank) {
     const int sharing = lattice.layout.grid[dir_s];
     const Range rows = range_of_rank(lattice, rank, dir_t);
     const Range part = part_of(rows.end - rows.begin, sharing, rank % sharing);
     return {rows.begin + part.begin, rows.begin + part.end};
-}
-
-template <class Real>
-FftwPlan<Real> plan_line(int length, int width, int sign) {
-    using Number = typename Fftw<Real>::Number;
-    AlignedVector<std::complex<Real>> in(static_cast<std::size_t>(length) * width);
-    AlignedVector<std::complex<Real>> out(in.size());
-    const unsigned alignment = width * sizeof(Number) % 16 == 0 ? 0 : FFTW_UNALIGNED;
-    return owned<Real>(Fftw<Real>::plan_many_dft(
-        1, &length, width, reinterpret_cast<Number*>(in.data()), nullptr, width, 1,
-        reinterpret_cast<Number*>(out.data()), nullptr, width, 1, sign, FFTW_ESTIMATE | alignment));
 }
 
 template <class Real>
@@ -60,9 +43,9 @@ void plan_transposes(const Lattice& lattice, FftPlans<Real>& plans) {
     auto* const columns = reinterpret_cast<Real*>(plans.column_blocks.data());
     // A single row is its own transpose, and saying so spares FFTW a copy.
     const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT | FFTW_MPI_TRANSPOSED_IN;
-    plans.to_columns = owned<Real>(Fftw<Real>::plan_transpose(
+    plans.to_columns = owned_plan<Real>(Fftw<Real>::plan_transpose(
         shape[0], shape[1], 2 * plans.block_step, 1, 1, rows, columns, lattice.comm, flags));
-    plans.to_rows = owned<Real>(Fftw<Real>::plan_transpose(
+    plans.to_rows = owned_plan<Real>(Fftw<Real>::plan_transpose(
         shape[1], shape[0], 2 * plans.block_step, 1, 1, columns, rows, lattice.comm, flags));
 }
 

@@ -6,44 +6,10 @@
 // transform would pass over the data twice as often, and knows no antiperiodic boundary.
 #pragma once
 
-#include <fftw3-mpi.h>
-
+#include "fft/line.h"
 #include "opencusp/fft.h"
 
 namespace opencusp {
-
-/// FFTW's names for one precision.
-template <class Real>
-struct Fftw;
-
-template <>
-struct Fftw<double> {
-    using Plan = fftw_plan_s;
-    using Number = fftw_complex;
-    static constexpr auto mpi_init = fftw_mpi_init;
-    static constexpr auto plan_many_dft = fftw_plan_many_dft;
-    static constexpr auto plan_transpose = fftw_mpi_plan_many_transpose;
-    static constexpr auto transpose_size = fftw_mpi_local_size_many_transposed;
-    static constexpr auto execute = fftw_execute;
-    static constexpr auto execute_dft = fftw_execute_dft;
-    static constexpr auto destroy_plan = fftw_destroy_plan;
-};
-
-template <>
-struct Fftw<float> {
-    using Plan = fftwf_plan_s;
-    using Number = fftwf_complex;
-    static constexpr auto mpi_init = fftwf_mpi_init;
-    static constexpr auto plan_many_dft = fftwf_plan_many_dft;
-    static constexpr auto plan_transpose = fftwf_mpi_plan_many_transpose;
-    static constexpr auto transpose_size = fftwf_mpi_local_size_many_transposed;
-    static constexpr auto execute = fftwf_execute;
-    static constexpr auto execute_dft = fftwf_execute_dft;
-    static constexpr auto destroy_plan = fftwf_destroy_plan;
-};
-
-template <class Real>
-using FftwPlan = std::shared_ptr<typename Fftw<Real>::Plan>;
 
 /// Counts and offsets for MPI_Alltoallv, in sites.
 struct Shares {
@@ -55,11 +21,11 @@ template <class Real>
 struct FftPlans {
     using Number = std::complex<Real>;
 
-    /// Along t and s, for a line of sites, out of place.
-    std::array<FftwPlan<Real>, 2> forward, backward;
+    /// Along t and s.
+    std::array<LinePlan<Real>, 2> forward, backward;
     /// exp(-i pi t / Nt) if antiperiodic, and otherwise 1.
     std::vector<Complex> twist;
-    /// Two lines for each thread.
+    /// Three lines for each thread.
     std::vector<AlignedVector<Number>> lines;
 
     // Where the grid divides s, the ranks that share rows first swap pieces of them.

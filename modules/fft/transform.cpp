@@ -1,50 +1,24 @@
 // The way to momentum space and back. plans.h describes the steps.
 #include <algorithm>
-#include <cstring>
 
 #include "fft/plans.h"
-#include "fields/sweep.h"
 
 namespace opencusp {
 namespace {
 
-template <class Real>
-void transform_line(const FftwPlan<Real>& plan, const std::complex<Real>* in,
-                    std::complex<Real>* out) {
-    using Number = typename Fftw<Real>::Number;
-    // FFTW takes no const, but leaves the input of such a plan alone.
-    auto* const from = reinterpret_cast<Number*>(const_cast<std::complex<Real>*>(in));
-    Fftw<Real>::execute_dft(plan.get(), from, reinterpret_cast<Number*>(out));
-}
-
-/// out = factor in, for the numbers of one site.
-template <class Real>
-[[gnu::always_inline]] inline void copy_times(Complex factor, const std::complex<Real>* in,
-                                              int width, std::complex<Real>* out) {
-    constexpr int step = register_lanes<Real> / 2;
-    const ComplexFactor<Real> a(factor);
-    int k = 0;
-    for (; k + step <= width; k += step) {
-        Vector<Real> v;
-        std::memcpy(&v, in + k, sizeof v);
-        v = a * v;
-        std::memcpy(static_cast<void*>(out + k), &v, sizeof v);
-    }
-    for (; k < width; ++k) out[k] = std::complex<Real>(factor) * in[k];
-}
-
-/// Calls work(k, line, other line) for k from 0 to the length of a range, on the threads.
+/// Calls work(k, and three lines of its own) for k from 0 to the length of a range, on the threads.
 template <class Real, class Work>
 void for_each_line(const FftOf<Real>& fft, Range range, const Work& work) {
     const int threads = threads_for(*fft.lattice);
     auto& lines = fft.plans->lines;
-    while (std::ssize(lines) < 2 * threads)
-        lines.emplace_back(std::max(fft.lattice->size[dir_t], fft.lattice->size[dir_s]) *
+    while (std::ssize(lines) < 3 * threads)
+        lines.emplace_back(2 * std::max(fft.lattice->size[dir_t], fft.lattice->size[dir_s]) *
                            fft.width);
     const auto part = [&](int thread) {
         const Range mine = part_of(range.end - range.begin, threads, thread);
         for (int k = mine.begin; k < mine.end; ++k)
-            work(k, lines[2 * thread].data(), lines[2 * thread + 1].data());
+            work(k, lines[3 * thread].data(), lines[3 * thread + 1].data(),
+                 lines[3 * thread + 2].data());
     };
     run_threads(threads, std::cref(part));
 }
@@ -88,13 +62,14 @@ void rows_forward(const FftOf<Real>& fft, const Field<std::complex<Real>>& in) {
     const bool in_pieces = fft.lattice->layout.grid[dir_s] > 1;
     if (in_pieces)
         swap_pieces(fft, in.data.data(), plans.of_field, plans.pieces.data(), plans.of_pieces);
-    for_each_line(fft, plans.slab, [&](int row, auto* whole, auto* amplitudes) {
+    for_each_line(fft, plans.slab, [&](int row, auto* whole, auto* amplitudes, auto* scratch) {
         if (in_pieces)
             for_each_piece(fft, row, [&](auto first, auto count, const auto* piece) {
                 std::copy_n(piece, count, whole + first);
             });
         if (plans.column_holders == 1) amplitudes = &plans.row_blocks[row * plans.row_step];
-        transform_line<Real>(plans.forward[dir_s], in_pieces ? whole : in.site(row, 0), amplitudes);
+        transform_line(plans.forward[dir_s], in_pieces ? whole : in.site(row, 0), amplitudes,
+                       scratch);
         if (plans.column_holders > 1)
             for_each_block(fft, row, [&](auto first, auto count, auto* block) {
                 std::copy_n(amplitudes + first, count, block);
@@ -106,15 +81,15 @@ template <class Real>
 void rows_backward(const FftOf<Real>& fft, Field<std::complex<Real>>& out) {
     FftPlans<Real>& plans = *fft.plans;
     const bool in_pieces = fft.lattice->layout.grid[dir_s] > 1;
-    for_each_line(fft, plans.slab, [&](int row, auto* whole, auto* amplitudes) {
+    for_each_line(fft, plans.slab, [&](int row, auto* whole, auto* amplitudes, auto* scratch) {
         if (plans.column_holders == 1)
             amplitudes = &plans.row_blocks[row * plans.row_step];
         else
             for_each_block(fft, row, [&](auto first, auto count, const auto* block) {
                 std::copy_n(block, count, amplitudes + first);
             });
-        transform_line<Real>(plans.backward[dir_s], amplitudes,
-                             in_pieces ? whole : out.site(row, 0));
+        transform_line(plans.backward[dir_s], amplitudes, in_pieces ? whole : out.site(row, 0),
+                       scratch);
         if (in_pieces)
             for_each_piece(fft, row, [&](auto first, auto count, auto* piece) {
                 std::copy_n(whole + first, count, piece);
@@ -128,16 +103,16 @@ template <class Real>
 void act_on_columns(const FftOf<Real>& fft, std::complex<Real>* blocks,
                     const ColumnAction<Real>& action) {
     const FftPlans<Real>& plans = *fft.plans;
-    for_each_line(fft, fft.columns, [&](int column, auto* line, auto* amplitudes) {
+    for_each_line(fft, fft.columns, [&](int column, auto* line, auto* amplitudes, auto* scratch) {
         const int Nt = fft.lattice->size[dir_t];
         const int width = fft.width;
         const double norm = 1.0 / static_cast<double>(fft.lattice->volume);
         auto* const top = blocks + column * width;
         for (int t = 0; t < Nt; ++t)
             copy_times(plans.twist[t], top + plans.row_start[t], width, line + t * width);
-        transform_line<Real>(plans.forward[dir_t], line, amplitudes);
+        transform_line(plans.forward[dir_t], line, amplitudes, scratch);
         action(static_cast<int>(fft.columns.begin) + column, amplitudes);
-        transform_line<Real>(plans.backward[dir_t], amplitudes, line);
+        transform_line(plans.backward[dir_t], amplitudes, line, scratch);
         for (int t = 0; t < Nt; ++t)
             copy_times(norm * conj(plans.twist[t]), line + t * width, width,
                        top + plans.row_start[t]);
