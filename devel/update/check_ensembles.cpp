@@ -2,7 +2,6 @@
 #include <cstdio>
 #include <map>
 
-#include "opencusp/exact.h"
 #include "opencusp/stats.h"
 #include "update/fixture.h"
 
@@ -29,14 +28,27 @@ double virial(const Bosons& fields, const Bosons& gradient, Range kind) {
     return global_sum(fields.lattice->comm, sum) / fields.lattice->volume / (kind.end - kind.begin);
 }
 
+/// An unbiased estimate of T = n - Tr(B O^-1). Its noise is less than that of the ensemble.
+double sampled_trace(DiracSolver& solver, const Bosons& fields, std::uint64_t number) {
+    const Lattice& lattice = *fields.lattice;
+    const Spinor probe = random_spinor(lattice, number);
+    Spinor solution = probe;
+    Spinor image = probe;
+    set_configuration(solver, fields);
+    solve_dirac(solver, probe, solution);
+    apply_mass_term(solver.dirac, solution, image);
+    return spinor_width * lattice.volume - dot(probe, image).real();
+}
+
 /// Compares a chain with a table of averages. Its errors may be `error_ratio` times the table's.
 void compare_with_reference(Extent size, double g, const std::string& lines, int trajectories,
-                            int trace_every, double error_ratio) {
+                            double error_ratio) {
     const std::string table = format("averages-%dx%d-g%g-Lm4.dat", size[0], size[1], g);
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, size);
     const Model model = make_model(size, g, 4);
     Dynamics dynamics = dynamics_with(lattice, model, lines);
     ChainState chain = thermalised_chain(lattice, dynamics, 50);
+    DiracSolver solver = make_dirac_solver(lattice, model);
     Histories histories;
     for (int k = 0; k < trajectories; ++k) {
         REQUIRE(advance_chain(dynamics, chain, false).failure.empty());
@@ -44,8 +56,7 @@ void compare_with_reference(Extent size, double g, const std::string& lines, int
         record(histories, "S_B", bosonic_action(model, chain.fields));
         record(histories, "mdSB_dm", bosonic_mass_derivative(model, chain.fields));
         record(histories, "z2", mean_z_squared(chain.fields));
-        if (k % trace_every == 0)
-            record(histories, "trace", exact_trace(make_dirac(model, chain.fields)));
+        record(histories, "trace", sampled_trace(solver, chain.fields, k));
     }
     for (const std::string name : {"S_B", "mdSB_dm", "z2", "trace"}) {
         const Estimate ours = mean_of(histories, name);
@@ -112,8 +123,8 @@ TEST_CASE("exp(-dH) and field times dS/dfield average to 1") {
 }
 
 TEST_CASE("short chains agree with the exact-determinant averages") {
-    compare_with_reference({8, 4}, 30, "preconditioner yes", 600, 3, 4);
-    compare_with_reference({8, 4}, 30, "preconditioner no", 600, 3, 4);
+    compare_with_reference({8, 4}, 30, "preconditioner yes", 800, 3);
+    compare_with_reference({8, 4}, 30, "preconditioner no", 800, 3);
 }
 
 TEST_CASE("the tuned acceptance is between 70% and 95%") {
@@ -135,11 +146,14 @@ TEST_CASE("a cold start thermalises, even with too small an nstep") {
     CHECK(relative_error(bosonic_action(dynamics.model, chain.fields), equilibrium) < 0.07);
 }
 
-TEST_CASE("long chains agree with the exact-determinant averages", "[.long]") {
-    for (const char* const lines : {"preconditioner yes", "preconditioner no"}) {
-        compare_with_reference({8, 4}, 30, lines, 8000, 2, 1);
-        compare_with_reference({16, 8}, 50, lines, 1000, 3, 1);
-    }
+TEST_CASE("long chains with K agree with the exact-determinant averages", "[.long]") {
+    compare_with_reference({16, 8}, 50, "preconditioner yes", 800, 1);
+    compare_with_reference({8, 4}, 30, "preconditioner yes", 7000, 1);
+}
+
+TEST_CASE("long chains with O agree with the exact-determinant averages", "[.long]") {
+    compare_with_reference({16, 8}, 50, "preconditioner no", 800, 1);
+    compare_with_reference({8, 4}, 30, "preconditioner no", 7000, 1);
 }
 
 }  // namespace opencusp

@@ -103,7 +103,9 @@ Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalisin
     }
     trajectory.iterations = dynamics.fermion.iterations;
     if (thermalising) {
-        tune_step(dynamics.hmc, trajectory.dH, chain.tuning);
+        // A large dH that passes comes from a cold start, and says little about the step size.
+        if (!trajectory.accepted || std::abs(trajectory.dH) < 3)
+            tune_step(dynamics.hmc, trajectory.dH, chain.tuning);
         tune_range(dynamics, chain.spectrum, chain.tuning);
     }
     return trajectory;

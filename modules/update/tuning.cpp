@@ -54,7 +54,7 @@ Tuning first_tuning(const Dynamics& dynamics, std::int64_t volume, SpectralRange
 }
 
 // Stochastic approximation. In equilibrium 2 / (1 + exp |dH|) has the acceptance as its mean, with
-// less noise; on the way there it also counts a large negative dH as an error. The gain falls only
+// less noise than the decisions. The gain falls only
 // when the step size turns (Kesten's rule), so a poor first guess is soon forgotten.
 void tune_step(const HmcParameters& hmc, double dH, Tuning& tuning) {
     constexpr double most_steps = 1000;
