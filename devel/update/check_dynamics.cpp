@@ -121,7 +121,8 @@ TEST_CASE("trajectories reverse, with the loose default forces", "[mpi]") {
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
     for (const std::string& integrator : integrator_names())
         for (const std::string& algorithm : {algorithms[0], algorithms[1]}) {
-            PhasePoint point = phase_point(lattice, algorithm + "\nintegrator " + integrator);
+            PhasePoint point =
+                phase_point(lattice, join({algorithm, "integrator " + integrator}, "\n"));
             const Motion& start = point.motion;
             Motion motion = start;
             const auto there_and_turn = [&] {

@@ -120,12 +120,16 @@ TEST_CASE("a minimal input gives an ensemble, a table and a log, and nothing is 
 TEST_CASE("a run killed at each step of writing a checkpoint resumes to the same bits") {
     const std::string options = GENERATE(as<std::string>(), "", " -rmold");
     const Scratch scratch;
+    if (!options.empty()) {  // so that the kills also fall among the removals
+        put_input(scratch, 8);
+        expect(0, scratch, rhmc);
+    }
     put_input(scratch, 26);
+    const std::string resume = rhmc + " -a" + options;
 
     // Each attempt gets one step further from its checkpoint than the last.
     int step = 1;
-    while (run_command(scratch, rhmc + " -a" + options, killed_at(step)).status == 128 + SIGKILL)
-        ++step;
+    while (run_command(scratch, resume, killed_at(step)).status == 128 + SIGKILL) ++step;
     CHECK(step > 10);
     const auto files = products(scratch);
     CHECK(files == unbroken_products(26, options));

@@ -20,7 +20,11 @@ std::vector<Spinor> solve_poles(Pseudofermion& fermion, const Dirac& dirac,
     const SolveReport report =
         multishift_cg(simulated_operator(fermion, dirac), shift, source, x, stop);
     fermion.iterations += report.iterations;
-    require_converged(report, stop, what);
+    if (!report.converged)
+        fail(
+            "%s did not converge: the residual is %.2e after %d iterations, and %.2e is wanted. "
+            "Raise nmx in [Solver], or set mu in [HMC parameters].",
+            what, report.residual, report.iterations, stop.res);
     return x;
 }
 
