@@ -150,8 +150,8 @@ Panel coupling_panel(const std::vector<ScanEntry>& scan, bool ratio) {
         const double f1 =
             one_loop_cusp_anomaly(entries.front().run.size, entries.front().run.model);
         panel.series.push_back(points);
-        panel.series.push_back(
-            curve("its 4g + f1", Style::dashed, colour, [&](double g) { return 4 * g + f1; }));
+        panel.series.push_back(curve("4g + f1 on " + label.substr(0, label.find(',')),
+                                     Style::dashed, colour, [&](double g) { return 4 * g + f1; }));
         colour = (colour + 1) % black;
     }
     panel.series.push_back(curve("continuum series", Style::line, black, continuum_cusp_anomaly));
@@ -168,19 +168,18 @@ Plot spacing_plot(const std::vector<ScanEntry>& scan) {
     for (const ScanEntry& entry : scan) coarsest = std::max(coarsest, entry.run.model.m);
     Panel panel{{"lattice spacing a m = Lm / Ns", false, -0.05 * coarsest, 1.1 * coarsest},
                 {"f / (4g)"}};
-    Series continuum{"continuum series", Style::points, {}, {}, {}, black};
+    int colour = 0;
     for (const auto& [label, entries] :
          group_by(scan, [](const Run& run) { return format("g = %g", run.model.g); })) {
         const double g = entries.front().run.model.g;
-        Series points{label};
+        Series points{label, Style::points, {}, {}, {}, colour};
         for (const auto& [run, mu, f] : entries)
             add_point(points, run.model.m, f.value / (4 * g), f.error / (4 * g));
         panel.series.push_back(points);
-        continuum.x.push_back(0);
-        continuum.y.push_back(continuum_cusp_anomaly(g) / (4 * g));
+        panel.series.push_back(
+            {"", Style::points, {0}, {continuum_cusp_anomaly(g) / (4 * g)}, {}, colour++});
     }
-    panel.series.push_back(continuum);
-    return {"The cusp anomaly against the lattice spacing", {panel}};
+    return {"The cusp anomaly against the spacing; at a m = 0, the continuum series", {panel}};
 }
 
 }  // namespace
