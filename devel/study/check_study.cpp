@@ -180,6 +180,10 @@ TEST_CASE("A study gives the same on a grid, in groups, and when it is continued
     const Outcome again = run_study(serial, small_study(5) + effort);
     CHECK(again.status == 2);
     CHECK(contains(again.err, "a.scaling.dat exists"));
+    CHECK(contains(run_study(serial, small_study(5) + effort, "-a").out, "histograms is done"));
+    const Outcome changed = run_study(serial, small_study(5) + effort + "cnfg 2\n", "-a");
+    CHECK(changed.status == 2);
+    CHECK(contains(changed.err, "cnfg = 2"));
 }
 
 TEST_CASE("cusp-study refuses what cannot work, and says why") {

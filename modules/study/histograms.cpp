@@ -45,7 +45,9 @@ void save_quantities(Study& study, const Specimen& specimen, const std::string& 
         labels.push_back(name);
         rows.push_back({value});
     }
-    save_table(study, kind, {{{"cnfg", std::to_string(specimen.number)}}, {"quantity", "value"}},
+    save_table(study, kind,
+               {part_parameters(study.parameters, Part::histograms, specimen.number),
+                {"quantity", "value"}},
                rows, labels);
 }
 

@@ -33,22 +33,46 @@ double study_bytes(const StudyParameters& parameters, const Lattice& lattice) {
     return fields + bytes_a_sample * samples + (lattice.world.rank == 0 ? dense : 0);
 }
 
-/// Before any work, so that none is lost.
-void refuse_what_cannot_work(const Study& study, const std::vector<int>& numbers) {
-    const StudyParameters& parameters = study.parameters;
-    if (wants(parameters, Part::speedup) && numbers.size() < fewest_configurations)
+void require_enough_configurations(const StudyParameters& parameters, std::size_t selected) {
+    if (wants(parameters, Part::speedup) && selected < fewest_configurations)
         bad_input(
             "the part speedup needs %zu configurations or more, but [Configurations] selects %zu. "
             "Run cusp-rhmc, check that section, or leave speedup out of parts in [Study].",
-            fewest_configurations, numbers.size());
-    if (study.job.append) return;
-    for (const Part part : parameters.parts) {
-        const std::string kind = part_names()[static_cast<int>(part)];
-        const std::string path = table_path(study.job.run, kind);
-        if (file_exists(path))
-            bad_input("%s exists; use -a to make it again, or choose another run name",
-                      path.c_str());
-    }
+            fewest_configurations, selected);
+}
+
+/// Whether an earlier run has finished a part on one configuration. Bad input if it has, unless
+/// this run continues it with the same parameters. On rank 0 alone.
+bool is_finished(const Study& study, Part part, int cnfg) {
+    const std::string last_table =
+        part == Part::histograms ? "gauss" : part_names()[static_cast<int>(part)];
+    const std::string path = table_path(study.job.run, last_table);
+    if (!file_exists(path)) return false;
+    if (!study.job.append)
+        bad_input("%s exists; use -a to keep it, remove it, or choose another run name",
+                  path.c_str());
+
+    const Parameters stored = read_table(path).header.parameters;
+    for (const Parameters& wanted : {common_parameters(study.job.run, study.ensemble),
+                                     part_parameters(study.parameters, part, cnfg)})
+        for (const auto& [name, value] : wanted)
+            if (find_parameter(stored, name) != value)
+                bad_input("%s was not made with %s = %s; remove it, or choose another run name",
+                          path.c_str(), name.c_str(), value.c_str());
+    return true;
+}
+
+void drop_finished_parts(Study& study, int cnfg) {
+    std::erase_if(study.parameters.parts, [&](Part part) {
+        if (part == Part::speedup) return false;  // it continues configuration by configuration
+        bool finished = false;
+        on_root(study.job.team, [&] { finished = is_finished(study, part, cnfg); });
+        broadcast(study.job.team, finished);
+        if (finished)
+            announce(study.job,
+                     "The part " + part_names()[static_cast<int>(part)] + " is done already.");
+        return finished;
+    });
 }
 
 void study_specimen(Study& study, int number) {
@@ -74,11 +98,12 @@ void study_specimen(Study& study, int number) {
 void run_parts(Study& study, const std::vector<int>& numbers) {
     Job& job = study.job;
     const StudyParameters& parameters = study.parameters;
-    on_root(job.team, [&] { refuse_what_cannot_work(study, numbers); });
+    require_enough_configurations(parameters, numbers.size());
 
     const int first = numbers.empty() ? std::max(study.ensemble.first, 1) : numbers.front();
-    if (needs_specimen(parameters))
-        study_specimen(study, parameters.cnfg > 0 ? parameters.cnfg : first);
+    const int cnfg = parameters.cnfg > 0 ? parameters.cnfg : first;
+    drop_finished_parts(study, cnfg);
+    if (needs_specimen(parameters)) study_specimen(study, cnfg);
 
     std::vector<std::string> compared = parameters.compare;
     if (wants(parameters, Part::speedup) && job.stop_reason.empty()) {

@@ -9,6 +9,23 @@ std::vector<std::string> part_names() {
     return {"scaling", "variances", "histograms", "speedup"};
 }
 
+Parameters part_parameters(const StudyParameters& parameters, Part part, int cnfg) {
+    Parameters header;
+    const auto add = [&](const char* name, int value) {
+        header.push_back({name, std::to_string(value)});
+    };
+    add("cnfg", cnfg);
+    if (part == Part::histograms) {
+        add("gauss_samples", parameters.gauss_samples);
+        add("gauss_solves", parameters.gauss_solves);
+    } else {
+        add("samples", parameters.samples);
+        add("repeats", parameters.repeats);
+    }
+    if (part == Part::scaling) add("longest_mean", parameters.longest_mean);
+    return header;
+}
+
 StudyParameters read_study(Input& input, std::uint64_t seed) {
     const Section section =
         open_section(input, "Study",

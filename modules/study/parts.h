@@ -43,6 +43,9 @@ struct Study {
     std::string plot_warning{};  ///< the last that was given
 };
 
+/// What the tables of a part on configuration `cnfg` depend on, beside the common parameters.
+Parameters part_parameters(const StudyParameters& parameters, Part part, int cnfg);
+
 /// Writes <dat_dir>/<name>.<kind>.dat, with the common parameters first. On rank 0 alone.
 void save_table(Study& study, const std::string& kind, TableHeader header,
                 const std::vector<Row>& rows, const std::vector<std::string>& labels = {});

@@ -45,7 +45,7 @@ void study_scaling(Study& study, const Specimen& specimen) {
     on_first_group(
         study, [&] { normal = dense_matrix(study.job.lattice, normal_operator(specimen.dirac)); });
 
-    TableHeader header{{{"cnfg", std::to_string(specimen.number)}},
+    TableHeader header{part_parameters(study.parameters, Part::scaling, specimen.number),
                        {"method", "nsrc", "variance", "error", "exact_variance"}};
     std::vector<Row> rows;
     std::vector<std::string> labels;

@@ -40,12 +40,10 @@ void study_variances(Study& study, const Specimen& specimen) {
                                  exact.variance, kurtosis.c_str(), bits_a_probe(probes)));
         });
     }
-    const TableHeader header{{{"cnfg", std::to_string(specimen.number)},
-                              {"samples", std::to_string(parameters.samples)},
-                              {"repeats", std::to_string(parameters.repeats)},
-                              {"exact_trace", number_text(exact_trace)}},
-                             {"method", "trace", "trace_error", "variance", "variance_error",
-                              "exact_mean", "exact_variance", "kurtosis", "bits"}};
+    TableHeader header{part_parameters(parameters, Part::variances, specimen.number),
+                       {"method", "trace", "trace_error", "variance", "variance_error",
+                        "exact_mean", "exact_variance", "kurtosis", "bits"}};
+    header.parameters.push_back({"exact_trace", number_text(exact_trace)});
     on_root(job.team, [&] { save_table(study, "variances", header, rows, labels); });
 }
 
