@@ -123,6 +123,24 @@ TEST_CASE("Real solves agree with the exact variances and the law 1 / N_s") {
     CHECK(std::abs(header_value(scaling, "slope_gauss") + 1) < 0.12);
 }
 
+TEST_CASE("The exact variances are the reference's, also where the default cannot subtract") {
+    const StoredConfiguration stored = stored_configuration("negativen1.h5");
+    const DenseMatrix ratio = dense_ratio(make_dirac(stored.model, stored.fields));
+    const auto reference = [](const std::string& column) {
+        return reference_value("values.dat", "negativen1", column);
+    };
+    for (const std::string name : {"gauss", "z2", "mub", "mubw", "default"}) {
+        CAPTURE(name);
+        Estimator estimator = make_estimator(*stored.lattice, stored.model, method_named(name), {});
+        set_configuration(estimator.tracer, stored.fields, 1);
+        const ExactMoments exact =
+            exact_moments(estimator.tracer.sampler.probes, sampled_matrix(estimator, ratio));
+        CHECK(relative_error(exact.mean, reference("trace")) < 1e-9);
+        CHECK(relative_error(exact.variance,
+                             reference(name == "default" ? "V_mubw" : "V_" + name)) < 1e-9);
+    }
+}
+
 TEST_CASE("The speed-ups follow from exact traces and variances by the paper's rule") {
     constexpr int configurations = 12;
     const Scratch scratch;

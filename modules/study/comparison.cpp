@@ -119,9 +119,10 @@ void compare_speedups(Study& study, const std::vector<std::string>& names) {
     save_plot(
         study, "figure5-variance",
         methods_plot(tables, "speedup", format("Speed-up over gauss in variance, Lm = %g", Lm)));
-    save_plot(study, "figure5-time",
-              methods_plot(tables, "speedup_time",
-                           format("Speed-up over gauss in CPU time, Lm = %g", Lm)));
+    save_plot(
+        study, "figure5-time",
+        methods_plot(tables, "speedup_time",
+                     format("Speed-up over gauss in CPU time, Lm = %g (N_s rounded up)", Lm)));
 }
 
 }  // namespace opencusp

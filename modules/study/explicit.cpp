@@ -73,7 +73,7 @@ double dense_trace(const DenseMatrix& matrix) {
 SampledMatrix sampled_matrix(const Estimator& estimator, const DenseMatrix& ratio) {
     const Tracer& tracer = estimator.tracer;
     SampledMatrix sampled;
-    if (estimator.method.subtract != Subtraction::none) {
+    if (tracer.subtracts) {
         sampled = {tracer.exact_part, subtracted_matrix(tracer)};
         for (std::size_t k = 0; k < ratio.data.size(); ++k) sampled.matrix.data[k] += ratio.data[k];
     } else if (estimator.method.exact_identity) {
