@@ -218,7 +218,9 @@ TEST_CASE("cusp-study refuses what cannot work, and says why") {
     put_file(scratch, "dat/b.speedup.dat",
              table_text({{{"Lm", "8"}, {"r", "1"}}, {"method", "speedup"}}, {{1}}, {"gauss"}));
     refuses(small_study(4) + "parts none\ncompare b\n", "Lm and r");
-    refuses("[Run name]\nname a\n[Lattice parameters]\nsize 512 256\ng 30\nLm 4\n", "memory");
+    const std::string up_to_size = "[Run name]\nname a\n[Lattice parameters]\ng 30\nLm 4\nsize ";
+    refuses(up_to_size + "512 256\n", "memory");
+    refuses(up_to_size + "6 4\n[Configurations]\nsource vacuum\nlast 4\n", "fluctuate");
 }
 
 TEST_CASE("The quick version of make study gives every figure and table") {

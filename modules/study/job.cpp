@@ -33,8 +33,12 @@ double study_bytes(const StudyParameters& parameters, const Lattice& lattice) {
     return fields + bytes_a_sample * samples + (lattice.world.rank == 0 ? dense : 0);
 }
 
-void require_enough_configurations(const StudyParameters& parameters, std::size_t selected) {
-    if (wants(parameters, Part::speedup) && selected < fewest_configurations)
+void require_ensemble(const Ensemble& ensemble, std::size_t selected) {
+    if (ensemble.source == Source::vacuum)
+        bad_input(
+            "the part speedup needs fields that fluctuate, and the vacuum does not. Choose another "
+            "source, or leave speedup out of parts in [Study].");
+    if (selected < fewest_configurations)
         bad_input(
             "the part speedup needs %zu configurations or more, but [Configurations] selects %zu. "
             "Run cusp-rhmc, check that section, or leave speedup out of parts in [Study].",
@@ -98,7 +102,7 @@ void study_specimen(Study& study, int number) {
 void run_parts(Study& study, const std::vector<int>& numbers) {
     Job& job = study.job;
     const StudyParameters& parameters = study.parameters;
-    require_enough_configurations(parameters, numbers.size());
+    if (wants(parameters, Part::speedup)) require_ensemble(study.ensemble, numbers.size());
 
     const int first = numbers.empty() ? std::max(study.ensemble.first, 1) : numbers.front();
     const int cnfg = parameters.cnfg > 0 ? parameters.cnfg : first;

@@ -67,7 +67,7 @@ void study_scaling(Study& study, const Specimen& specimen) {
                 rows.push_back({points.x[k], points.y[k], points.error[k], exact / points.x[k]});
                 labels.push_back(name);
             }
-            points.label = name + ", slope " + slope;
+            points.label = format("%s, slope %s", name.c_str(), slope.c_str());
             series.push_back(points);
             series.push_back(power_law(points, Style::line, std::exp(fit.intercept), fit.slope));
             series.push_back(power_law(points, Style::dashed, exact, -1));
