@@ -36,7 +36,9 @@ LAYOUTS: dict[str, list[list[int]]] = {
 }
 
 
-def chain(rng: random.Random, numbers: list[int], mean: float, size: float) -> list[float]:
+def chain(
+    rng: random.Random, numbers: list[int], mean: float, size: float
+) -> list[float]:
     """An autoregressive chain with tau_int = 4.5, seen on the given configurations."""
     values = [rng.gauss(0, 1)]
     for _ in range(numbers[-1]):
@@ -57,7 +59,9 @@ def parse_results(text: str) -> Results:
 
 def analyse(directory: Path, *arguments: str) -> str:
     command = [str(Path(sys.argv[1]).resolve()), *arguments]
-    done = subprocess.run(command, cwd=directory, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        command, cwd=directory, capture_output=True, text=True, check=False
+    )
     if done.returncode != 0:
         sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
     return done.stdout
@@ -80,9 +84,15 @@ def compare_columns(directory: Path, layout: list[list[int]]) -> Iterator[Compar
     call = ["--table", *(f"{k}.dat" for k in range(len(layout))), "--column", "x"]
 
     yield "average", parse_results(analyse(directory, *call))["x"], x
-    ours = parse_results(analyse(directory, *call, "--weight", "w", "--json", "x.json"))["x"]
+    ours = parse_results(
+        analyse(directory, *call, "--weight", "w", "--json", "x.json")
+    )["x"]
     yield "reweighted", ours, pe.reweight(w, [x])[0]
-    yield "export", ours, pe.input.json.load_json(str(directory / "x.json"), False, gz=False)
+    yield (
+        "export",
+        ours,
+        pe.input.json.load_json(str(directory / "x.json"), False, gz=False),
+    )
 
 
 def write_replica(directory: Path, k: int, numbers: list[int]) -> Columns:
@@ -104,17 +114,28 @@ def write_replica(directory: Path, k: int, numbers: list[int]) -> Columns:
         "nsrc": [4] * len(numbers),
     }
     folded: Columns = {
-        f"x{t}": chain(rng, numbers, 0.3 + math.cosh(0.7 * (t - 4)), 0.1) for t in range(5)
+        f"x{t}": chain(rng, numbers, 0.3 + math.cosh(0.7 * (t - 4)), 0.1)
+        for t in range(5)
     }
     correlators: Columns = {
         "cnfg": [number for number in numbers for _ in range(8)],
         "t": list(range(8)) * len(numbers),
-        "x": [folded[f"x{min(t, 8 - t)}"][i] for i in range(len(numbers)) for t in range(8)],
+        "x": [
+            folded[f"x{min(t, 8 - t)}"][i]
+            for i in range(len(numbers))
+            for t in range(8)
+        ],
     }
-    for kind, columns in ("measure", measure), ("trace", trace), ("correlators", correlators):
+    for kind, columns in (
+        ("measure", measure),
+        ("trace", trace),
+        ("correlators", correlators),
+    ):
         write_table(directory / f"run-r{k}.{kind}.dat", columns, header)
     factors = zip(measure["pf_sign"], measure["ln_weight"], strict=True)
-    return measure | trace | folded | {"w": [sign * math.exp(ln) for sign, ln in factors]}
+    return (
+        measure | trace | folded | {"w": [sign * math.exp(ln) for sign, ln in factors]}
+    )
 
 
 def compare_run(directory: Path, layout: list[list[int]]) -> Iterator[Comparison]:
@@ -128,7 +149,9 @@ def compare_run(directory: Path, layout: list[list[int]]) -> Iterator[Comparison
     ours = parse_results((directory / "run.results.dat").read_text())
 
     def mean(name: str) -> Any:
-        weight, plain = (observable(layout, [table[key] for table in tables]) for key in ("w", name))
+        weight, plain = (
+            observable(layout, [table[key] for table in tables]) for key in ("w", name)
+        )
         return pe.reweight(weight, [plain])[0]
 
     yield "f", ours["f"], 4 / 32 * (mean("mdSB_dm") - (512 - mean("trace")) / 2)
@@ -139,7 +162,9 @@ def compare_run(directory: Path, layout: list[list[int]]) -> Iterator[Comparison
 
     ratio = (mean("x1") - mean("x4")) / (mean("x2") - mean("x4"))
     yield "mass_x", ours["mass_x"], pe.roots.find_root(ratio, mismatch, guess=0.7)
-    exported = pe.input.json.load_json(str(directory / "run.results.json"), False, gz=False)
+    exported = pe.input.json.load_json(
+        str(directory / "run.results.json"), False, gz=False
+    )
     by_tag = {entry.tag: entry for entry in exported}
     for name, row in ours.items():
         yield f"export of {name}", row, by_tag[name]
@@ -163,7 +188,9 @@ def main() -> int:
                     if deviations[-1] > TOLERANCE:
                         print(f"FAILED {title}, {what}: off by {deviations[-1]:.1e}")
     failed = sum(value > TOLERANCE for value in deviations)
-    print(f"pyerrors {pe.__version__}: the largest relative difference is {max(deviations):.1e}")
+    print(
+        f"pyerrors {pe.__version__}: the largest relative difference is {max(deviations):.1e}"
+    )
     print(f"{len(deviations) - failed} passed, {failed} failed")
     return 1 if failed else 0
 
