@@ -1,4 +1,5 @@
 // The vacuum, and tree-level fluctuations about it.
+#include <algorithm>
 #include <cmath>
 
 #include "opencusp/action.h"

@@ -8,6 +8,7 @@
 //
 // and P' is P for the z^M whose rho matrix is the conjugate. The terms of O go as 1, 1/z and 1/z^2,
 // so a factor sqrt(z) on each side evens them out.
+#include <algorithm>
 #include <cmath>
 
 #include "dirac/lanes.h"
