@@ -30,6 +30,7 @@ TEST_CASE("the command line is parsed, and its mistakes are named") {
     };
     CHECK(contains(refusal({}), "-i is missing"));
     CHECK(contains(refusal({"--colum", "x"}), "did you mean \"--column\"?"));
+    CHECK(refusal({"-c"}) == "unknown option \"-c\"; see p --help");
     CHECK(contains(refusal({"-i", "-a"}), "-i must be followed by FILE"));
     CHECK(contains(refusal({"-a", "-a"}), "twice"));
     CHECK(contains(refusal({"-a", "stray"}), "\"stray\" follows no option"));
@@ -85,3 +86,11 @@ TEST_CASE("the ranks of a node share its memory", "[mpi]") {
     const auto too_much = [&] { require_memory(MPI_COMM_WORLD, 1.9 * share, "this"); };
     CHECK(contains(error_of(exit_bad_input, too_much), "this needs"));
 }
+
+#ifndef __SANITIZE_ADDRESS__  // its shadow memory is beyond any ulimit
+TEST_CASE("memory that has been freed is at hand again") {
+    const Outcome outcome = mishap("--do reuse", {.shell_setup = "ulimit -d 1000000"});
+    INFO(outcome.err);
+    CHECK(outcome.status == 0);
+}
+#endif

@@ -20,6 +20,9 @@ Option find_option(const Program& program, const std::string& flag) {
         if (option.flag == flag || (option.flag == "--help" && flag == "-h")) return option;
         flags.push_back(option.flag);
     }
+    if (flag.size() == 2)  // one letter is equally close to every other
+        bad_input("unknown option %s; see %s --help", in_quotes(flag).c_str(),
+                  program.name.c_str());
     bad_input("unknown option %s%s", in_quotes(flag).c_str(), suggestion(flag, flags).c_str());
 }
 

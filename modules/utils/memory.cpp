@@ -5,10 +5,27 @@
 #include <algorithm>
 #include <cmath>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "utils/machine.h"
 
 namespace opencusp {
 namespace {
+
+/// What this process has freed and can use again. `run_program` keeps that from the system, which
+/// therefore counts it as used. Where it cannot be measured, it is given back instead.
+double reusable_memory() {
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 33
+    return static_cast<double>(mallinfo2().fordblks);
+#elif defined(__GLIBC__)
+    malloc_trim(0);
+    return 0;
+#else
+    return 0;
+#endif
+}
 
 /// What the node and the control group have left. File caches give way, and so count as free.
 double node_memory() {
@@ -40,18 +57,22 @@ double process_memory() {
 }  // namespace
 
 double memory_at_hand() {
-    return std::min(node_memory(), process_memory());
+    const double reusable = reusable_memory();
+    return reusable + std::min(node_memory(), process_memory());
 }
 
 void require_memory(MPI_Comm comm, double bytes, const std::string& what) {
-    const double on_node = global_sum(ranks_on_node(comm), bytes);
+    const Communicator node = ranks_on_node(comm);
+    const double reused = std::min(bytes, reusable_memory());
+    const double on_node = global_sum(node, bytes);
+    const double reused_on_node = global_sum(node, reused);
     share_errors(comm, [&] {
-        if (const double left = node_memory(); on_node > left)
+        if (const double left = node_memory() + reused_on_node; on_node > left)
             bad_input(
                 "%s needs %s of memory on one node, but only %s are at hand. Use more nodes or "
                 "a smaller lattice.",
                 what.c_str(), bytes_text(on_node).c_str(), bytes_text(left).c_str());
-        if (const double left = process_memory(); bytes > left)
+        if (const double left = process_memory() + reused; bytes > left)
             bad_input("%s needs %s of memory on one rank, but ulimit leaves only %s", what.c_str(),
                       bytes_text(bytes).c_str(), bytes_text(left).c_str());
     });
