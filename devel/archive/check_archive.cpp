@@ -113,6 +113,23 @@ TEST_CASE("other float types, byte orders and compressions are read", "[mpi]") {
     CHECK(text_attribute(inspect_configuration(MPI_COMM_WORLD, from_h5py), "note") == "from h5py");
 }
 
+TEST_CASE("a boolean attribute, as h5py writes it, is read as a number") {
+    const Scratch scratch;
+    const std::string path = scratch / "a.h5";
+    write_foreign(path, {});
+    {
+        const std::array<signed char, 2> values{0, 1};
+        const Handle type = owned(H5Tenum_create(H5T_NATIVE_SCHAR));
+        checked(H5Tenum_insert(type, "FALSE", values.data()));
+        checked(H5Tenum_insert(type, "TRUE", &values[1]));
+        const Handle file = owned(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT));
+        const Handle space = owned(H5Screate(H5S_SCALAR));
+        checked(H5Awrite(owned(H5Acreate2(file, "flag", type, space, H5P_DEFAULT, H5P_DEFAULT)),
+                         type, &values[1]));
+    }
+    CHECK(integer_attribute(inspect_configuration(MPI_COMM_WORLD, path), "flag") == 1);
+}
+
 TEST_CASE("a file that does not fit is refused on all ranks, with the cause", "[mpi]") {
     const Scratch scratch;
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, {5, 4});

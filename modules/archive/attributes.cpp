@@ -24,12 +24,12 @@ std::optional<Attribute> read_attribute(hid_t attribute) {
     const H5T_class_t kind = H5Tget_class(type);
     const hssize_t count = checked(H5Sget_simple_extent_npoints(owned(H5Aget_space(attribute))));
     if (kind == H5T_STRING && count == 1) return read_string(attribute, type);
-    if (kind != H5T_INTEGER && kind != H5T_FLOAT) return std::nullopt;
-    if (kind == H5T_INTEGER && count == 1) {
+    if ((kind == H5T_INTEGER || kind == H5T_ENUM) && count == 1) {  // h5py's booleans are enums
         std::int64_t value = 0;
         checked(H5Aread(attribute, H5T_NATIVE_INT64, &value));
         return value;
     }
+    if (kind != H5T_INTEGER && kind != H5T_FLOAT) return std::nullopt;
     std::vector<double> values(count);
     if (count > 0) checked(H5Aread(attribute, H5T_NATIVE_DOUBLE, values.data()));
     if (count == 1) return values[0];
