@@ -40,7 +40,7 @@ DenseMatrix dense_matrix(const Lattice& lattice, const LinearOperator& A) {
 DenseMatrix dense_inverse(const Dirac& dirac) {
     const Lattice& lattice = *dirac.coefficients.lattice;
     DenseMatrix matrix = dense_matrix(lattice, dirac_as_operator(dirac));
-    lapack_on_root(lattice, [&] {
+    on_root(lattice.comm, [&] {
         const lapack_int n = matrix.n;
         std::vector<lapack_int> pivots(n);
         if (LAPACKE_zgetrf(LAPACK_COL_MAJOR, n, n, matrix.data.data(), n, pivots.data()) != 0 ||
@@ -74,7 +74,7 @@ DenseMatrix dense_ratio(const Dirac& dirac) {
 double dense_ln_det(const Lattice& lattice, const LinearOperator& Q, double shift) {
     DenseMatrix matrix = dense_matrix(lattice, Q);
     double ln_det = 0;
-    lapack_on_root(lattice, [&] {
+    on_root(lattice.comm, [&] {
         const lapack_int n = matrix.n;
         for (lapack_int j = 0; j < n; ++j) matrix(j, j) += shift;
         if (LAPACKE_zpotrf(LAPACK_COL_MAJOR, 'L', n, matrix.data.data(), n) != 0)

@@ -76,7 +76,7 @@ Elimination eliminate_accurately(const Lattice& lattice, const LinearOperator& M
                                  std::vector<Slice> slices, Form form, Goal goal) {
     const TestValue test = add_test_vectors(lattice, M, slices);
     Elimination found;
-    lapack_on_root(lattice, [&] {
+    on_root(lattice.comm, [&] {
         double error = NAN;
         for (int attempt = 0; attempt < most_attempts; ++attempt) {
             found = eliminate(slices, form, goal);

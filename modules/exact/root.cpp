@@ -2,10 +2,6 @@
 
 #include <algorithm>
 
-// Null unless the LAPACK that is linked is OpenBLAS.
-// NOLINTNEXTLINE(readability-redundant-declaration): only some cblas.h declare it, and not as weak
-extern "C" [[gnu::weak]] void openblas_set_num_threads(int threads);
-
 namespace opencusp {
 
 std::vector<Complex> gather_sites(const Field<Complex>& field) {
@@ -55,13 +51,6 @@ std::vector<Complex> gather_spinor(const Spinor& x) {
 void require_root_memory(const Lattice& lattice, double bytes, const char* what) {
     require_memory(lattice.comm, lattice.comm.rank == 0 ? bytes : 0,
                    format("%s on %d x %d sites", what, lattice.size[dir_t], lattice.size[dir_s]));
-}
-
-void lapack_on_root(const Lattice& lattice, const std::function<void()>& work) {
-    on_root(lattice.comm, [&] {
-        if (openblas_set_num_threads != nullptr) openblas_set_num_threads(thread_limit());
-        work();
-    });
 }
 
 }  // namespace opencusp

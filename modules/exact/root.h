@@ -27,7 +27,4 @@ std::vector<Complex> gather_spinor(const Spinor& x);
 /// Bad input unless rank 0 has `bytes` of memory for `what`. Collective.
 void require_root_memory(const Lattice& lattice, double bytes, const char* what);
 
-/// `on_root`, with LAPACK on the rank's threads.
-void lapack_on_root(const Lattice& lattice, const std::function<void()>& work);
-
 }  // namespace opencusp
