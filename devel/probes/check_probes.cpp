@@ -221,6 +221,11 @@ TEST_CASE("averages stop by their rule, whoever takes the samples", "[mpi]") {
     };
     CHECK(error_of(exit_failure, [&] { average_samples(MPI_COMM_WORLD, {}, failing); }) ==
           "unlucky");
+
+    // Only an Error is known to have struck a whole grid. Were this one, the rank would go on to
+    // share it with partners that are still waiting for its halo.
+    const auto exhausted = [](std::int64_t) -> Sample { throw std::bad_alloc(); };
+    CHECK_THROWS_AS(average_samples(MPI_COMM_SELF, {}, exhausted), std::bad_alloc);
 }
 
 TEST_CASE("the C interface gives the trace, or a status and a message on every rank", "[mpi]") {

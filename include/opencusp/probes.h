@@ -114,7 +114,7 @@ struct TraceEstimate {
 using SampleObserver = std::function<void(std::int64_t done, std::int64_t expected)>;
 
 /// Averages sample(0), sample(1), ... The ranks of `across` share the work, and all get the result,
-/// which does not depend on their number. If `sample` throws on one, all throw. Collective.
+/// which does not depend on their number. An Error in one `sample` reaches all. Collective.
 TraceEstimate average_samples(MPI_Comm across, const SampleRule& rule,
                               const std::function<Sample(std::int64_t number)>& sample,
                               const SampleObserver& observer = {});

@@ -2,7 +2,9 @@
 #include "job/ensemble.h"
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdio>
+#include <cstring>
 
 namespace opencusp {
 namespace {
@@ -89,8 +91,15 @@ Bosons load_configuration(const Lattice& lattice, const Run& run, const Ensemble
     if (ensemble.source == Source::vacuum) return vacuum_configuration(lattice);
     if (ensemble.source == Source::gaussian)
         return gaussian_configuration(lattice, run.model, run.seed, number);
-    return read_configuration(lattice, configuration_path(ensemble.cnfg_dir, ensemble.name, number),
-                              model_attributes(run.model));
+    const std::string path = configuration_path(ensemble.cnfg_dir, ensemble.name, number);
+    on_root(lattice.comm, [&] {
+        if (!file_exists(path))
+            bad_input(
+                "cannot read the configuration %s: %s. Generate it, or change cnfg_dir, ensemble, "
+                "first or last in [Configurations].",
+                path.c_str(), std::strerror(errno));
+    });
+    return read_configuration(lattice, path, model_attributes(run.model));
 }
 
 Parameters common_parameters(const Run& run, const Ensemble& ensemble) {

@@ -5,8 +5,8 @@
 #include <filesystem>
 
 #include "job/ensemble.h"
-#include "job/errors.h"
 #include "opencusp/job.h"
+#include "utils/group_errors.h"
 
 namespace opencusp {
 namespace {

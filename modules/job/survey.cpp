@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "job/ensemble.h"
-#include "job/errors.h"
 #include "job/survey_tables.h"
+#include "utils/group_errors.h"
 
 namespace opencusp {
 namespace {
@@ -38,6 +38,7 @@ std::vector<int> open_survey(Job& job, const Ensemble& ensemble, const Survey& s
             job, format("%zu of the configurations asked for come before %d, the last in the "
                         "tables, and are left out: tables grow only at their end",
                         passed, last));
+    if (wanted.empty()) announce(job, "There are no new configurations to measure.");
     return wanted;
 }
 
@@ -99,11 +100,11 @@ Report receive_report(MPI_Comm across, int group) {
 
 /// Writes the results that come before the first error, and then throws that. On rank 0.
 void record_round(Job& job, const SurveyFiles& files, std::span<const int> numbers,
-                  const std::vector<Report>& reports) {
+                  std::vector<Report> reports) {
     std::vector<Measurement> good;
-    for (const Report& report : reports) {
+    for (Report& report : reports) {
         if (report.status != exit_done) break;
-        good.push_back(report.measurement);
+        good.push_back(std::move(report.measurement));
     }
     add_measurements(files, good);
     for (std::size_t k = 0; k < good.size(); ++k)
@@ -125,7 +126,7 @@ void measure_round(Job& job, const Ensemble& ensemble, const Survey& survey,
     on_root(job.team, [&] {
         for (int group = 1; group < std::ssize(numbers); ++group)
             reports.push_back(receive_report(lattice.across, group));
-        record_round(job, files, numbers, reports);
+        record_round(job, files, numbers, std::move(reports));
     });
 }
 

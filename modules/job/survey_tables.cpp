@@ -46,11 +46,8 @@ SurveyFiles open_survey_files(Job& job, const Ensemble& ensemble, const Survey& 
 
 void add_measurements(const SurveyFiles& files, std::span<const Measurement> measurements) {
     for (std::size_t k = files.tables.size(); k-- > 0;) {
-        std::vector<Row> rows;
         for (const Measurement& measurement : measurements)
-            rows.insert(rows.end(), measurement.rows.at(k).begin(), measurement.rows.at(k).end());
-        if (rows.empty()) continue;
-        append_rows(files.tables[k], rows);
+            append_rows(files.tables[k], measurement.rows.at(k));
         flush_to_disk(files.tables[k]);
     }
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "opencusp/probes.h"
+#include "utils/group_errors.h"
 
 namespace opencusp {
 namespace {
@@ -54,7 +55,7 @@ std::vector<Sample> take_round(MPI_Comm across, int ranks, Range numbers,
     const std::int64_t each = (count + ranks - 1) / ranks;
     const std::int64_t first = each * rank_in(across);
     std::vector<Sample> round(each * ranks);
-    share_errors(across, [&] {
+    share_group_errors(across, [&] {
         for (std::int64_t k = first; k < std::min(first + each, count); ++k)
             round[k] = sample(numbers.begin + k);
     });
