@@ -8,5 +8,5 @@ int main(int argc, char** argv) {
         "cusp-measure",
         "Measures the action, the correlators, the spectrum of O+ O, the Pfaffian and the\n"
         "reweighting factor on each configuration of an ensemble (doc/measure.md).");
-    return run_program(argc, argv, program, measure_ensemble);
+    return run_program(argc, argv, program, run_measure_job);
 }

@@ -8,7 +8,8 @@
 namespace opencusp {
 
 TEST_CASE("S_B and m dS_B/dm equal the reference", "[mpi]") {
-    for (const std::string name : {"g50N8n1", "g10N8n1", "g50N16n1", "smalln1", "negativen1"}) {
+    for (const std::string name : {"g50N8n1", "g50N8n2", "g50N8n3", "g50N8n4", "g10N8n1",
+                                   "g50N16n1", "smalln1", "negativen1"}) {
         const StoredConfiguration stored = stored_configuration(name + ".h5");
         CHECK(relative_error(bosonic_action(stored.model, stored.fields),
                              reference_value("values.dat", name, "S_B")) < 1e-13);

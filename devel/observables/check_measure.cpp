@@ -107,6 +107,34 @@ TEST_CASE("the regulator comes from the configurations, and a contradiction is r
     CHECK(table_column(result(typed), "weight")[0] < 0.5);
 }
 
+TEST_CASE("configurations need not exist yet for --dry-run, nor any more for -a") {
+    const Scratch scratch;
+    const std::string input = small_run + "[Configurations]\nfirst 1\nlast ";
+    const Outcome early = run_measure(scratch, input + "2", "--dry-run");
+    CHECK((early.status == 0 && contains(early.err, "an1.h5 is missing")));
+
+    for (const int number : {1, 2}) put_configuration(scratch, number, {{"mu", 0.25}});
+    REQUIRE(run_measure(scratch, input + "1").status == 0);
+    remove_file(scratch / "cnfg/an1.h5");
+    REQUIRE(run_measure(scratch, input + "2", "-a").status == 0);
+    CHECK(table_column(result(scratch), "cnfg") == std::vector<double>{1, 2});
+    CHECK(contains(run_measure(scratch, input + "2", "-a").out, "no new configurations"));
+}
+
+TEST_CASE("fields that overflow end the run, and leave no row") {
+    const auto [field, cause] = GENERATE(std::pair{int{field_phi}, "the bosonic action overflows"},
+                                         std::pair{field_z + 5, "O+ O overflows"});
+    const Scratch scratch;
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, {6, 4});
+    Bosons fields = vacuum_configuration(lattice);
+    fields.site(7)[field] = field == field_phi ? 1e200 : 1e-100;
+    make_directory(scratch / "cnfg");
+    write_configuration(scratch / "cnfg/an1.h5", fields, {});
+    const Outcome outcome = run_measure(scratch, small_run);
+    CHECK((outcome.status == exit_failure && contains(outcome.err, cause)));
+    CHECK(row_count(result(scratch)) == 0);
+}
+
 TEST_CASE("a determinant that would not fit in memory is left out, or refused if asked for") {
     const std::string input =
         "[Run name]\nname a\n[Lattice parameters]\nsize 4 32768\ng 30\nLm 4\n"

@@ -70,6 +70,6 @@ WeightEstimate stochastic_weight(const Dirac& dirac, const Regulator& regulator,
 // ---- The program
 
 /// All of cusp-measure: reads the input, and measures each configuration that it selects.
-void measure_ensemble(const Arguments& arguments);
+void run_measure_job(const Arguments& arguments);
 
 }  // namespace opencusp

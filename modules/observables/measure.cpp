@@ -75,6 +75,8 @@ Measurement measure_configuration(const Run& run, const MeasureParameters& param
     s.cnfg = number;
     s.S_B = bosonic_action(run.model, fields);
     s.mdSB_dm = bosonic_mass_derivative(run.model, fields);
+    if (!std::isfinite(s.S_B + s.mdSB_dm))
+        fail("the bosonic action overflows: a field is too large, or z too small");
     s.z2 = mean_z_squared(fields);
     s.lnz = mean_ln_z(fields);
     std::string text = format("S_B = %.6f, z2 = %.6f", s.S_B, s.z2);
@@ -155,7 +157,7 @@ void summarise(Job& job, const MeasureParameters& parameters, const Table& table
 
 }  // namespace
 
-void measure_ensemble(const Arguments& arguments) {
+void run_measure_job(const Arguments& arguments) {
     Input input = read_input(MPI_COMM_WORLD, option_value(arguments, "-i"));
     const Run run = read_run(input);
     const Ensemble ensemble = read_ensemble(input, run);

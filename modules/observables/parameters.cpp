@@ -36,18 +36,30 @@ std::string regulator_text(const Regulator& regulator) {
                   yes_or_no(regulator.preconditioned));
 }
 
+/// The first of the numbers that has a file, or 0. Those before it may be yet to be generated, or
+/// may have been measured and removed. Collective over MPI_COMM_WORLD.
+int first_stored(const Ensemble& ensemble, const std::vector<int>& numbers) {
+    if (ensemble.source != Source::stored) return 0;
+    const std::vector<int> stored =
+        list_configurations(MPI_COMM_WORLD, ensemble.cnfg_dir, ensemble.name);
+    for (const int number : numbers)
+        if (std::binary_search(stored.begin(), stored.end(), number)) return number;
+    return 0;
+}
+
 Regulator read_regulator(const Section& section, const Ensemble& ensemble,
                          const std::vector<int>& numbers) {
     const Regulator typed{read_real(section, "mu", mu_bounds, 0),
                           read_switch(section, "preconditioner", true)};
-    if (numbers.empty()) return typed;
-    const Regulator stored = stored_regulator(MPI_COMM_WORLD, ensemble, numbers[0], typed);
+    const int first = first_stored(ensemble, numbers);
+    if (first == 0) return typed;
+    const Regulator stored = stored_regulator(MPI_COMM_WORLD, ensemble, first, typed);
     const auto adopt = [&](const std::string& tag, bool differs, const std::string& value) {
         if (!differs) return;
         if (has_tag(section, tag))
             refuse_tag(section, tag,
                        format("configuration %d was generated with %s = %s; leave this tag out",
-                              numbers[0], tag.c_str(), value.c_str()));
+                              first, tag.c_str(), value.c_str()));
         note_setting(section, tag, value);
     };
     adopt("mu", stored.mu != typed.mu, number_text(stored.mu));

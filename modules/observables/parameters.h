@@ -20,7 +20,7 @@ struct MeasureParameters {
     Parameters header;  ///< all of this, for the tables
 };
 
-/// The regulator is that of the first of the selected configurations. Collective over
+/// The regulator is that of the first selected configuration that has a file. Collective over
 /// MPI_COMM_WORLD.
 MeasureParameters read_measurements(Input& input, const Run& run, const Ensemble& ensemble,
                                     const std::vector<int>& numbers);

@@ -1,5 +1,6 @@
 // The ends of the spectrum of O^+ O.
 #include <algorithm>
+#include <cmath>
 
 #include "opencusp/observables.h"
 
@@ -45,6 +46,7 @@ SpectrumReport normal_spectrum(const Model& model, const Bosons& fields, const R
     SpectrumReport report =
         extreme_eigenvalues(normal_operator(solver.dirac), lattice, stream, stop,
                             inverted.converged ? SpectrumEnds::highest : SpectrumEnds::both);
+    if (std::isnan(report.highest)) fail("O+ O overflows: a field is too large, or z too small");
     if (!report.converged)
         fail(
             "the extreme eigenvalues of O+ O did not converge in %d Lanczos steps (they stand at "
