@@ -5,9 +5,7 @@
 int main(int argc, char** argv) {
     using namespace opencusp;
     const Program program = job_program(
-        "cusp-trace", "Measures Tr(O(0) O(m)^-1), with its error, on each configuration.");
-    return run_program(argc, argv, program, [](const Arguments& arguments) {
-        Input input = read_input(MPI_COMM_WORLD, option_value(arguments, "-i"));
-        run_trace_job(arguments, input);
-    });
+        "cusp-trace",
+        "Measures Tr(O(0) O(m)^-1), with its error, on each configuration (doc/trace.md).");
+    return run_program(argc, argv, program, run_trace_job);
 }

@@ -211,7 +211,7 @@ TEST_CASE("a table cut off in mid-line resumes with nothing lost or doubled") {
 
 TEST_CASE("a configuration and tables of format version 1 open and resume") {
     const Scratch scratch;
-    std::filesystem::copy(source_path("devel/job/version1"), scratch.path);
+    std::filesystem::copy(data_path("format-1/measurements"), scratch.path);
     const Table before = read_table(scratch / "kept.trace.dat");
     std::filesystem::copy(scratch / "keptn1.h5", scratch / "keptn2.h5");
     REQUIRE(run_command(scratch, "cusp-trace -i kept.in -a").status == 0);
@@ -221,4 +221,12 @@ TEST_CASE("a configuration and tables of format version 1 open and resume") {
     CHECK(std::abs(after.values[1][1] - before.values[1][0]) <
           5 * std::hypot(after.values[2][0], after.values[2][1]));
     CHECK(row_count(read_table(scratch / "kept.probes.dat")) == 16);
+
+    REQUIRE(run_command(scratch, "cusp-measure -i kept.in -a").status == 0);
+    const Table measured = read_table(scratch / "kept.measure.dat");
+    for (const char* name : {"S_B", "mdSB_dm", "lambda_min", "ln_det", "pf_sign", "weight"}) {
+        const std::vector<double>& values = table_column(measured, name);
+        CHECK(relative_error(values.at(1), values.at(0)) < 1e-6);
+    }
+    CHECK(row_count(read_table(scratch / "kept.correlators.dat")) == 10);
 }

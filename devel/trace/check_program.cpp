@@ -1,5 +1,9 @@
 // cusp-trace, as a user runs it.
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <cmath>
+#include <cstdlib>
 #include <filesystem>
 
 #include "opencusp/job.h"
@@ -54,6 +58,17 @@ bool samples_agree(const Table& found, const Table& expected) {
     for (const char* column : {"cnfg", "probe", "a", "b", "estimate"})
         if (!columns_agree(found, expected, column)) return false;
     return true;
+}
+
+/// What a short run writes to a terminal.
+std::string terminal_output(const std::string& input, const Launch& launch) {
+    const int terminal = posix_openpt(O_RDWR | O_NOCTTY);
+    REQUIRE((terminal >= 0 && grantpt(terminal) == 0 && unlockpt(terminal) == 0));
+    REQUIRE(run_trace(Scratch(), input, format(">%s", ptsname(terminal)), launch).status == 0);
+    std::string text;
+    for (char c = 0; read(terminal, &c, 1) == 1;) text += c;
+    close(terminal);
+    return text;
 }
 
 TraceParameters parameters_of(const std::string& lines) {
@@ -171,11 +186,20 @@ TEST_CASE("a tolerance that is out of reach, or unsafe, draws a warning") {
     CHECK(table_column(table_in(scratch, "trace"), "nsrc") == std::vector<double>{20});
 }
 
+TEST_CASE("on a terminal, one line counts the configurations, or the probes of a single one") {
+    const Launch launch{.ranks = GENERATE(0, 2)};
+    const std::string several = terminal_output(made_input("gaussian") + "last 3\n", launch);
+    CHECK(contains(several, "\rconfiguration 0 of 3"));
+    CHECK(!contains(several, "\rprobe"));
+    CHECK(contains(several, "\r\033[K    cnfg"));  // wiped before the summary
+    CHECK(contains(terminal_output(made_input("gaussian"), launch), "\rprobe 0 of 16"));
+}
+
 TEST_CASE("tables of format 1 open and resume, with the same probes as then") {
     const Scratch scratch;
     for (const std::string kind : {"trace", "probes"})
         put_file(scratch, "dat/t." + kind + ".dat",
-                 read_file(data_path("format-1/t." + kind + ".dat")));
+                 read_file(data_path("format-1/measurements/t." + kind + ".dat")));
     const std::string input = stored_input() + "last 3\n[Trace]\nnsrc 3\n";
     REQUIRE(row_count(table_in(scratch, "trace")) == 2);
     REQUIRE(run_trace(scratch, input, "-a").status == 0);

@@ -94,7 +94,7 @@ struct TraceParameters {
 /// [Trace] and [Solver].
 TraceParameters read_trace(Input& input, std::uint64_t seed);
 
-/// All that `cusp-trace` does with its input. Collective over MPI_COMM_WORLD.
-void run_trace_job(const Arguments& arguments, Input& input);
+/// All that `cusp-trace` does. Collective over MPI_COMM_WORLD.
+void run_trace_job(const Arguments& arguments);
 
 }  // namespace opencusp

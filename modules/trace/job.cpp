@@ -1,60 +1,10 @@
-// The job of cusp-trace: how it uses the ranks, and what it writes.
-#include "opencusp/job.h"
-
-#include <algorithm>
-#include <cmath>
-#include <numeric>
+// The job of cusp-trace: the rows of one configuration, and the run over an ensemble.
+#include "trace/job.h"
 
 #include "opencusp/exact.h"
-#include "opencusp/trace.h"
 
 namespace opencusp {
 namespace {
-
-// ---- The use of the ranks
-
-/// Roughly the probes that a configuration will take.
-std::int64_t likely_probes(const TraceParameters& parameters) {
-    if (parameters.exact) return 1;
-    const SampleRule& rule = parameters.method.rule;
-    return rule.tolerance > 0 ? std::max<std::int64_t>(rule.count, 64) : rule.count;
-}
-
-/// Every group holds the lattice once more, and a large lattice keeps several ranks busy anyway.
-int most_groups(const TraceParameters& parameters, Extent size, std::int64_t configurations) {
-    constexpr double ample_sites_a_rank = 256 * 256;
-    int ranks = 0;
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    const double ranks_a_group = std::ceil(1.0 * size[dir_t] * size[dir_s] / ample_sites_a_rank);
-    const auto tasks = static_cast<double>(configurations * likely_probes(parameters));
-    return static_cast<int>(std::max(1.0, std::min(tasks, ranks / ranks_a_group)));
-}
-
-/// Whether sharing each configuration's probes ends sooner than taking a configuration each.
-bool groups_share_probes(const TraceParameters& parameters, std::int64_t configurations,
-                         int groups) {
-    constexpr std::int64_t setup_in_solves = 2;
-    const auto rounds = [&](std::int64_t tasks) { return (tasks + groups - 1) / groups; };
-    const std::int64_t probes = likely_probes(parameters);
-    return configurations * (setup_in_solves + rounds(probes)) <
-           rounds(configurations) * (setup_in_solves + probes);
-}
-
-double bytes_needed(const TraceParameters& parameters, const Lattice& lattice) {
-    const auto sites = static_cast<double>(lattice.local_volume);
-    const double fields = sites * (boson_width * sizeof(double));
-    if (!parameters.exact) {
-        constexpr double bytes_a_probe = 300;  // its sample, its row and its text
-        return fields + sites * tracer_bytes_per_site(parameters.method) +
-               bytes_a_probe * static_cast<double>(likely_probes(parameters));
-    }
-    const bool eliminates =
-        parameters.method.matrix == TraceOperator::ratio && lattice.comm.rank == 0;
-    return fields + sites * dirac_solver_bytes_per_site() +
-           (eliminates ? exact_trace_bytes(lattice.size) : 0);
-}
-
-// ---- Measurements
 
 Measurement exact_measurement(const Model& model, TraceOperator matrix, int number,
                               const Bosons& fields) {
@@ -69,6 +19,7 @@ Measurement sampled_measurement(const Tracer& tracer, const TraceEstimate& estim
     const auto number = static_cast<double>(tracer.number);
     const auto count = static_cast<double>(estimate.samples.size());
     std::vector<Row> probes;
+    probes.reserve(estimate.samples.size());
     double iterations = 0;
     for (const Sample& sample : estimate.samples) {
         probes.push_back({number, static_cast<double>(probes.size() + 1),
@@ -82,7 +33,9 @@ Measurement sampled_measurement(const Tracer& tracer, const TraceEstimate& estim
         text += format(", alpha %.4f, beta %.4f", tracer.alpha, tracer.beta);
     else if (tracer.method.subtract == Subtraction::automatic)
         text += ", too rough for a subtraction";
-    return {{{{number, estimate.mean, estimate.error, count}}, std::move(probes)}, text};
+    Measurement measurement{{{{number, estimate.mean, estimate.error, count}}}, text};
+    measurement.rows.push_back(std::move(probes));  // a list in braces would copy them
+    return measurement;
 }
 
 /// What results depend on. The solver and nmx are left out, so that -a may change them.
@@ -92,8 +45,8 @@ Parameters header_parameters(const Input& input, const TraceParameters& paramete
     return header;
 }
 
-Table measure_ensemble(Job& job, const Input& input, const Ensemble& ensemble,
-                       const TraceParameters& parameters, std::int64_t configurations) {
+Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
+                     const TraceParameters& parameters, std::int64_t configurations) {
     Survey survey;
     survey.tables = {{"trace", {"cnfg", "trace", "error", "nsrc"}},
                      {"probes", {"cnfg", "probe", "a", "b", "estimate", "iterations"}}};
@@ -111,8 +64,9 @@ Table measure_ensemble(Job& job, const Input& input, const Ensemble& ensemble,
     MPI_Comm across = survey.groups_share_configuration ? job.lattice.across : MPI_COMM_SELF;
     survey.measure = [&](int number, const Bosons& fields) {
         // The survey counts configurations, which tells nothing if there is only one.
-        Progress progress = start_progress("probe", 0, parameters.method.rule.count);
-        progress.visible = progress.visible && configurations == 1;
+        Progress progress;
+        if (configurations == 1)
+            progress = start_progress("probe", 0, parameters.method.rule.count);
         const auto observer = [&](std::int64_t done, std::int64_t expected) {
             progress.total = expected;
             show_progress(progress, done);
@@ -124,78 +78,20 @@ Table measure_ensemble(Job& job, const Input& input, const Ensemble& ensemble,
     return run_survey(job, ensemble, survey);
 }
 
-// ---- Messages
-
-void warn_of_tails(Job& job, const TraceParameters& parameters) {
-    const TraceMethod& method = parameters.method;
-    const bool has_tails =
-        method.estimator == ProbeKind::mub || method.estimator == ProbeKind::mubw;
-    if (has_tails && method.rule.tolerance > 0)
-        announce_warning(job,
-                         "mub and mubw have rare, far outliers, so stopping at a tolerance "
-                         "favours runs that have missed them; mubq has no such bias");
-}
-
-void warn_of_unmet_tolerance(Job& job, const SampleRule& rule, const Table& table) {
-    const std::vector<double>& errors = table_column(table, "error");
-    const auto unmet = std::count_if(errors.begin(), errors.end(),
-                                     [&](double error) { return error > rule.tolerance; });
-    if (rule.tolerance > 0 && unmet > 0)
-        announce_warning(job, format("on %td of %zu configurations the error is still above the "
-                                     "tolerance after nsrc_max = %td probes",
-                                     unmet, errors.size(), rule.limit));
-}
-
-/// The last rows of the table, and the mean of all.
-void summarise(Job& job, const TraceParameters& parameters, const Table& table) {
-    constexpr std::size_t rows_shown = 10;
-    const std::size_t rows = row_count(table);
-    if (rows == 0) return;
-    const std::vector<double>& traces = table_column(table, "trace");
-    const std::vector<double>& errors = table_column(table, "error");
-
-    const bool is_ratio = parameters.method.matrix == TraceOperator::ratio;
-    announce(job, format("%8s %20s %10s %9s", "cnfg", is_ratio ? "Tr O(0) O(m)^-1" : "Tr O^+ O",
-                         "error", "probes"));
-    if (rows > rows_shown) announce(job, format("%8s", "..."));
-    for (std::size_t k = rows - std::min(rows, rows_shown); k < rows; ++k)
-        announce(job, format("%8.0f %20.*f %10.2g %9.0f", table_column(table, "cnfg")[k],
-                             parameters.exact ? 9 : 4, traces[k], errors[k],
-                             table_column(table, "nsrc")[k]));
-
-    const auto count = static_cast<double>(rows);
-    const double mean = std::accumulate(traces.begin(), traces.end(), 0.0) / count;
-    const double noise =
-        std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0)) / count;
-    if (rows > 1) {
-        double squares = 0;
-        for (const double trace : traces) squares += (trace - mean) * (trace - mean);
-        announce(job, format("Mean of %zu configurations: %.4f +- %.2g, if they are uncorrelated.",
-                             rows, mean, std::sqrt(squares / (count * (count - 1)))));
-        if (noise > 0) announce(job, format("The probes' part of that error is %.2g.", noise));
-    }
-    if (std::isnan(noise)) announce(job, "One probe gives no error: that takes nsrc 2 or more.");
-    announce(job, "The traces are in " + table_path(job.run, "trace") + ".");
-}
-
 }  // namespace
 
-void run_trace_job(const Arguments& arguments, Input& input) {
+void run_trace_job(const Arguments& arguments) {
+    Input input = read_input(MPI_COMM_WORLD, option_value(arguments, "-i"));
     const Run run = read_run(input);
     const Ensemble ensemble = read_ensemble(input, run);
     const TraceParameters parameters = read_trace(input, run.seed);
     const std::int64_t configurations = std::ssize(select_configurations(MPI_COMM_WORLD, ensemble));
 
-    JobPlan plan;
-    plan.kind = "trace";
+    JobPlan plan = plan_trace_job(parameters, run.size, configurations);
     plan.ensemble = ensemble;
-    plan.most_groups = most_groups(parameters, run.size, configurations);
-    plan.bytes = [&](const Lattice& lattice) { return bytes_needed(parameters, lattice); };
     run_job(arguments, input, run, plan, [&](Job& job) {
-        warn_of_tails(job, parameters);
-        const Table table = measure_ensemble(job, input, ensemble, parameters, configurations);
-        summarise(job, parameters, table);
-        warn_of_unmet_tolerance(job, parameters.method.rule, table);
+        summarise_traces(job, parameters,
+                         measure_traces(job, input, ensemble, parameters, configurations));
     });
 }
 
