@@ -195,6 +195,13 @@ TEST_CASE("on a terminal, one line counts the configurations, or the probes of a
     CHECK(contains(terminal_output(made_input("gaussian"), launch), "\rprobe 0 of 16"));
 }
 
+TEST_CASE("no progress line goes to a file, even from a wrapper under mpirun") {
+    const Scratch scratch;
+    put_file(scratch, "t.in", made_input("gaussian"));
+    const Outcome outcome = run_command(scratch, "sh -c 'cusp-trace -i t.in; exit $?'", {1});
+    CHECK((outcome.status == 0 && !contains(outcome.out, "\033[K")));
+}
+
 TEST_CASE("tables of format 1 open and resume, with the same probes as then") {
     const Scratch scratch;
     for (const std::string kind : {"trace", "probes"})

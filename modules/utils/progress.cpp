@@ -9,13 +9,21 @@
 namespace opencusp {
 namespace {
 
+std::string output_of(int process) {
+    std::error_code ignored;
+    return std::filesystem::read_symlink(format("/proc/%d/fd/1", process), ignored);
+}
+
 /// mpirun gives each rank a pseudo-terminal wherever its own output goes, so ask about mpirun's.
-/// A launcher's daemon on another node writes to no terminal.
+/// A wrapper between the two, such as time, has the rank's. A launcher's daemon on another node
+/// writes to no terminal.
 bool output_is_terminal() {
     if (!has_launcher()) return isatty(STDOUT_FILENO) != 0;
-    std::error_code ignored;
-    const std::string target =
-        std::filesystem::read_symlink(format("/proc/%d/fd/1", getppid()), ignored);
+    int launcher = getppid();
+    while (launcher > 0 && output_of(launcher) == output_of(getpid()))
+        launcher = static_cast<int>(
+            system_value(format("/proc/%d/status", launcher), "PPid:").value_or(0));
+    const std::string target = output_of(launcher);
     return target.starts_with("/dev/pts/") || target.starts_with("/dev/tty");
 }
 
