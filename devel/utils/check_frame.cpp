@@ -4,6 +4,7 @@
 #include "support/check.h"
 #include "support/programs.h"
 #include "utils/arguments.h"
+#include "utils/threads.h"
 
 using namespace opencusp;
 
@@ -76,6 +77,22 @@ TEST_CASE("threads that are bound to one core draw a warning") {
     CHECK(outcome.status == 0);
     CHECK(contains(outcome.err, "--bind-to none") == (sysconf(_SC_NPROCESSORS_ONLN) > 1));
     CHECK(run_command(Scratch(), bound, {1, {"OMP_NUM_THREADS"}}).out == "1");
+}
+
+TEST_CASE("threads pause where they lose time, but not for one hiccup") {
+    ThreadAccount account;
+    for (int region = 0; region < 100; ++region) book_saving(account, 1, 0.01);
+    book_saving(account, 2, -0.05);
+    CHECK(account.paused_until == 0);
+    book_saving(account, 3, -0.06);
+    CHECK(relative_error(account.paused_until, 3.3) < 1e-12);
+    book_saving(account, 1000, -900);  // the process was suspended
+    CHECK(account.paused_until == 1002);
+
+    // Far more threads than cores lose time, and so run into pauses.
+    std::vector<int> calls(64);
+    for (int region = 0; region < 500; ++region) run_threads(64, [&](int k) { ++calls[k]; });
+    CHECK(calls == std::vector<int>(64, 500));
 }
 
 TEST_CASE("the ranks of a node share its memory", "[mpi]") {
