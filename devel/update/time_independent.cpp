@@ -62,7 +62,7 @@ Cost measure_cost(Extent size, double g, int trajectories, const std::vector<std
 }
 
 void compare_with_plain() {
-    const Cost fast = measure_cost({32, 16}, 50, 1000, {"nstep 2"});
+    const Cost fast = measure_cost({32, 16}, 50, 1000, {"nstep 2", "tau 1.8"});
     const Cost plain = measure_cost({32, 16}, 50, 600,
                                     {"preconditioner no", "fourier_acceleration no", "tau 2",
                                      "tau_spread 0.4", "inertia 0.06"});
