@@ -2,6 +2,7 @@
 
 #include "opencusp/archive.h"
 #include "support/check.h"
+#include "support/mutate.h"
 #include "support/programs.h"
 
 namespace opencusp {
@@ -70,6 +71,14 @@ TEST_CASE("a run that is continued on other layouts gives the same tables") {
             for (std::size_t row = 0; row < row_count(table); ++row)
                 CHECK(std::abs(table.values[column][row] - expected.values[column][row]) < 1e-8);
     }
+}
+
+TEST_CASE("a number of ranks that fits no grid runs as groups") {
+    const Scratch scratch;
+    const std::string input =
+        replaced(small_run, "6 4", "4 4") + "[Configurations]\nsource vacuum\n";
+    REQUIRE(run_measure(scratch, input, "", 5).status == 0);
+    CHECK(table_column(result(scratch), "z2") == std::vector<double>{1});
 }
 
 TEST_CASE("what is switched off is nan, and the summary says so") {

@@ -27,13 +27,17 @@ Lattice divide_ranks(Input& input, Extent size, const JobPlan& plan) {
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
 
     Layout layout;
-    const auto error = error_from(
-        [&] { layout = choose_layout(size, ranks, wanted, std::max(plan.most_groups, 1)); });
+    const auto choose = [&](int most_groups) {
+        return error_from([&] { layout = choose_layout(size, ranks, wanted, most_groups); });
+    };
+    std::optional<Error> error = choose(std::max(plan.most_groups, 1));
+    // Where no grid fits, idle groups are better than a refusal. Replicas must be asked for.
+    if (error && !plan.replicas && !has_tag(section, "grid")) error = choose(ranks);
     if (error) refuse_tag(section, has_tag(section, "grid") ? "grid" : "groups", error->what());
     Lattice lattice = make_lattice(MPI_COMM_WORLD, size, layout);
     while (layout.groups > 1 && !memory_suffices(lattice.world, bytes_needed(plan, lattice))) {
         const int groups = layout.groups;
-        error_from([&] { layout = choose_layout(size, ranks, wanted, groups - 1); });
+        choose(groups - 1);
         if (layout.groups >= groups) break;
         lattice = make_lattice(MPI_COMM_WORLD, size, layout);
     }
