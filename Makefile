@@ -30,6 +30,7 @@ LINK         = $(MPICXX) -fopenmp $(CXXFLAGS) $(LDFLAGS)
 LIBS         = $(FFTW_LIBS) $(HDF5_LIBS) $(LAPACK_LIBS) $(LDLIBS)
 
 objects   = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(wildcard $1))
+OBJECTS  := $(call objects,main/*.cpp modules/*/*.cpp devel/*/*.cpp devel/*/*/*.cpp)
 LIBRARY  := $(BUILD)/lib/libopencusp.a
 PROGRAMS := $(patsubst main/%.cpp,$(BUILD)/bin/%,$(wildcard main/*.cpp))
 CHECKED  := $(sort $(patsubst devel/%/,%,$(dir $(wildcard devel/*/check_*.cpp))))
@@ -38,7 +39,6 @@ CHECKS   := $(MODULES:%=$(BUILD)/devel/check_%)
 TIMERS   := $(patsubst devel/%.cpp,$(BUILD)/devel/%,$(wildcard devel/*/time_*.cpp))
 
 .PHONY: all help deps demo check sanitize timers install dist clean source-flags FORCE
-.SECONDARY:
 .SECONDEXPANSION:
 .DELETE_ON_ERROR:
 
@@ -92,7 +92,7 @@ $(BUILD)/flags: FORCE $(filter deps,$(MAKECMDGOALS))
 # Checks spend their time in the library; optimising them only slows the build.
 $(call objects,devel/*/check_*.cpp devel/support/*.cpp): private LATE_FLAGS := -O0
 
-$(BUILD)/obj/%.o: %.cpp $(BUILD)/flags
+$(OBJECTS): $(BUILD)/obj/%.o: %.cpp $(BUILD)/flags
 	@mkdir -p $(@D)
 	@echo "  CXX  $<"
 	@$(COMPILE) $(LATE_FLAGS) -MMD -MP -c $< -o $@
@@ -120,4 +120,4 @@ $(TIMERS): $(BUILD)/devel/%: $(BUILD)/obj/devel/%.o $(LIBRARY)
 	@$(LINK) $^ $(LIBS) -o $@
 
 include $(wildcard devel/*/targets.mk)
--include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*/*/*.d)
+-include $(wildcard $(OBJECTS:.o=.d))
