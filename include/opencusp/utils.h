@@ -145,7 +145,7 @@ struct Arguments {
 };
 
 /// The value of an option. Bad input if the option was not given.
-const std::string& option_value(const Arguments& arguments, const std::string& flag);
+const std::string& option_value(const Arguments& arguments, const char* flag);
 
 /// All of a `main`: starts MPI, chooses the number of threads, serves --help and --version, and
 /// calls `work` on every rank. If that throws, one rank prints the message and all return its
@@ -263,7 +263,7 @@ std::size_t row_count(const Table& table);
 bool has_column(const Table& table, const std::string& name);
 
 /// Bad input if there is no such column, or if it holds anything but numbers.
-const std::vector<double>& table_column(const Table& table, const std::string& name);
+const std::vector<double>& table_column(const Table& table, std::string_view column);
 
 /// A whole table, with the version lines, for `replace_file` or the screen. Labels, if there are
 /// any, fill the first column.

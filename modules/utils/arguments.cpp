@@ -63,11 +63,10 @@ Arguments parse_arguments(const Program& program, const std::vector<std::string>
     return arguments;
 }
 
-const std::string& option_value(const Arguments& arguments, const std::string& flag) {
+const std::string& option_value(const Arguments& arguments, const char* flag) {
     const auto found = arguments.options.find(flag);
     if (found == arguments.options.end() || found->second.empty())
-        bad_input("the option %s is missing; see %s --help", flag.c_str(),
-                  arguments.program.c_str());
+        bad_input("the option %s is missing; see %s --help", flag, arguments.program.c_str());
     return found->second.front();
 }
 

@@ -177,7 +177,8 @@ bool has_column(const Table& table, const std::string& name) {
     return !columns_called(table, name).empty();
 }
 
-const std::vector<double>& table_column(const Table& table, const std::string& name) {
+const std::vector<double>& table_column(const Table& table, std::string_view column) {
+    const std::string name(column);
     const std::vector<std::size_t> found = columns_called(table, name);
     if (found.empty())
         bad_input("%s has no column %s in the line of names above its data%s", table.path.c_str(),
