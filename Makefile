@@ -74,7 +74,8 @@ install: all ## install the programs, library, headers, examples and manual belo
 
 dist: ## make a source tarball in build/
 	@rm -rf $(BUILD)/opencusp-$(VERSION) && mkdir -p $(BUILD)/opencusp-$(VERSION)
-	@cp -R Makefile README.md .ci .clang-* main modules include devel doc $(BUILD)/opencusp-$(VERSION)
+	@cp -R Makefile README.md .ci .clang-* .gitattributes .gitignore \
+	    main modules include devel doc $(BUILD)/opencusp-$(VERSION)
 	tar -C $(BUILD) -czf $(BUILD)/opencusp-$(VERSION).tar.gz opencusp-$(VERSION)
 	@rm -rf $(BUILD)/opencusp-$(VERSION)
 

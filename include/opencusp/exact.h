@@ -81,4 +81,7 @@ DenseMatrix dense_ratio(const Dirac& dirac);
 /// ln det(Q + shift), on every rank. Q is Hermitian. Fails unless Q + shift is positive.
 double dense_ln_det(const Lattice& lattice, const LinearOperator& Q, double shift);
 
+/// The eigenvalues of (M + M^+) / 2, ascending. Not collective.
+std::vector<double> hermitian_part_spectrum(DenseMatrix M);
+
 }  // namespace opencusp

@@ -85,4 +85,14 @@ double dense_ln_det(const Lattice& lattice, const LinearOperator& Q, double shif
     return ln_det;
 }
 
+std::vector<double> hermitian_part_spectrum(DenseMatrix M) {
+    const auto n = static_cast<lapack_int>(M.n);
+    for (lapack_int k = 0; k < n; ++k)
+        for (lapack_int j = k; j < n; ++j) M(j, k) = (M(j, k) + std::conj(M(k, j))) / 2.0;
+    std::vector<double> lambda(n);
+    if (LAPACKE_zheev(LAPACK_COL_MAJOR, 'N', 'L', n, M.data.data(), n, lambda.data()) != 0)
+        fail("LAPACK finds no eigenvalues for the Hermitian part of the matrix");
+    return lambda;
+}
+
 }  // namespace opencusp

@@ -57,9 +57,10 @@ V from_pattern(const Pattern& pattern, int first = 0) {
 
 template <class V>
 double sum_of_lanes(V v) {
-    if constexpr (lanes_of < V >> 8) v += exchange_lanes<8>(v);
-    if constexpr (lanes_of < V >> 4) v += exchange_lanes<4>(v);
-    if constexpr (lanes_of < V >> 2) v += exchange_lanes<2>(v);
+    constexpr int lanes = lanes_of<V>;
+    if constexpr (lanes > 8) v += exchange_lanes<8>(v);
+    if constexpr (lanes > 4) v += exchange_lanes<4>(v);
+    if constexpr (lanes > 2) v += exchange_lanes<2>(v);
     return static_cast<double>(v[0]) + v[1];
 }
 

@@ -10,8 +10,7 @@ std::optional<Observable> effective_mass(const std::vector<Observable>& correlat
     const double early = correlator[t].value - middle.value;
     const double late = correlator[t + 1].value - middle.value;
 
-    // early / late = sinh(a M) sinh(b M) / (sinh((a - 1/2) M) sinh((b - 1/2) M)), which rises with
-    // M.
+    // early / late = sinh(a M) sinh(b M) / (sinh((a - 1/2) M) sinh((b - 1/2) M)) rises with M.
     const int half = Nt / 2;
     const double a = (half - t) / 2.0;
     const double b = (Nt - half - t) / 2.0;

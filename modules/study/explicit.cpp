@@ -1,7 +1,6 @@
 // What the methods give, from explicit matrices and without any solve.
 #include <cmath>
 
-#include "exact/complex_lapack.h"
 #include "study/methods.h"
 
 namespace opencusp {
@@ -36,16 +35,6 @@ Moments moments_in_bases(const Probes& probes, const DenseMatrix& M) {
     if (probes.kind == ProbeKind::mub)
         for (std::int64_t b = 0; b < p; ++b) add_sample(moments, b < M.n ? p * M(b, b).real() : 0);
     return moments;
-}
-
-std::vector<double> hermitian_part_spectrum(DenseMatrix M) {
-    const auto n = static_cast<lapack_int>(M.n);
-    for (lapack_int k = 0; k < n; ++k)
-        for (lapack_int j = k; j < n; ++j) M(j, k) = (M(j, k) + std::conj(M(k, j))) / 2.0;
-    std::vector<double> lambda(n);
-    if (LAPACKE_zheev(LAPACK_COL_MAJOR, 'N', 'L', n, M.data.data(), n, lambda.data()) != 0)
-        fail("LAPACK finds no eigenvalues for the Hermitian part of the matrix");
-    return lambda;
 }
 
 /// sum_k lambda_k E_k. Each exponential E_k takes 32 random bits, and has single precision.
