@@ -30,7 +30,8 @@ LINK         = $(MPICXX) -fopenmp $(CXXFLAGS) $(LDFLAGS)
 LIBS         = $(FFTW_LIBS) $(HDF5_LIBS) $(LAPACK_LIBS) $(LDLIBS)
 
 objects   = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(wildcard $1))
-OBJECTS  := $(call objects,main/*.cpp modules/*/*.cpp devel/*/*.cpp devel/*/*/*.cpp)
+OBJECTS  := $(call objects,main/*.cpp devel/*/*.cpp devel/*/*/*.cpp)
+UNITS    := $(patsubst modules/%,$(BUILD)/obj/modules/%.o,$(wildcard modules/*))
 LIBRARY  := $(BUILD)/lib/libopencusp.a
 PROGRAMS := $(patsubst main/%.cpp,$(BUILD)/bin/%,$(wildcard main/*.cpp))
 CHECKED  := $(sort $(patsubst devel/%/,%,$(dir $(wildcard devel/*/check_*.cpp))))
@@ -39,7 +40,6 @@ CHECKS   := $(MODULES:%=$(BUILD)/devel/check_%)
 TIMERS   := $(patsubst devel/%.cpp,$(BUILD)/devel/%,$(wildcard devel/*/time_*.cpp))
 
 .PHONY: all help deps demo check sanitize timers install dist clean source-flags FORCE
-.SECONDEXPANSION:
 .DELETE_ON_ERROR:
 
 all: $(PROGRAMS) $(LIBRARY) ## build the programs and the library
@@ -59,7 +59,7 @@ demo: $(PROGRAMS) ## the trace on four Monte Carlo configurations, on 2 ranks
 	@. devel/scripts/mpi-env && $(MPIRUN) -n 2 $(BUILD)/bin/cusp-trace -i main/examples/demo.in
 
 check: $(PROGRAMS) $(CHECKS) ## run the checks; MODULES="dirac fft" runs only those
-	@MPIRUN='$(MPIRUN)' devel/scripts/run-checks $(BUILD) $(MODULES)
+	@JOBS=$(JOBS) MPIRUN='$(MPIRUN)' devel/scripts/run-checks $(BUILD) $(MODULES)
 
 # Leaks are not looked for, since MPI and FFTW keep memory to the end.
 sanitize: ## run the checks with the address and undefined-behaviour sanitizers
@@ -91,14 +91,29 @@ $(BUILD)/flags: FORCE $(filter deps,$(MAKECMDGOALS))
 	@echo '$(COMPILE)' | cmp -s - $@ || echo '$(COMPILE)' > $@
 
 # Checks spend their time in the library; optimising them only slows the build.
-$(call objects,devel/*/check_*.cpp devel/support/*.cpp): private LATE_FLAGS := -O0
+$(BUILD)/obj/checks/%.o $(BUILD)/obj/devel/support/%.o: private LATE_FLAGS := -O0
 
 $(OBJECTS): $(BUILD)/obj/%.o: %.cpp $(BUILD)/flags
 	@mkdir -p $(@D)
 	@echo "  CXX  $<"
 	@$(COMPILE) $(LATE_FLAGS) -MMD -MP -c $< -o $@
 
-$(LIBRARY): $(call objects,modules/*/*.cpp)
+# The files of a module are compiled as one unit, and so are its checks. That is several times as
+# fast, since most of the time goes into standard headers. Two such files cannot define one name.
+define compile_unit
+@mkdir -p $(@D)
+@echo "  CXX  $<"
+@printf '#include "%s"\n' $(sort $(wildcard $</$1*.cpp)) >$(@:.o=.cpp)
+@$(COMPILE) $(LATE_FLAGS) -I. -MMD -MP -c $(@:.o=.cpp) -o $@
+endef
+
+$(UNITS): $(BUILD)/obj/modules/%.o: modules/% $(BUILD)/flags
+	$(call compile_unit)
+
+$(CHECKED:%=$(BUILD)/obj/checks/%.o): $(BUILD)/obj/checks/%.o: devel/% $(BUILD)/flags
+	$(call compile_unit,check_)
+
+$(LIBRARY): $(UNITS)
 	@mkdir -p $(@D)
 	@rm -f $@
 	@$(AR) qcs $@ $^
@@ -109,8 +124,7 @@ $(BUILD)/bin/%: $(BUILD)/obj/main/%.o $(LIBRARY)
 	@$(LINK) $^ $(LIBS) -o $@
 
 # The library comes first: of inline functions, the linker then keeps the optimised copy.
-$(BUILD)/devel/check_%: $(call objects,modules/*/*.cpp devel/support/*.cpp) \
-                        $$(call objects,devel/$$*/check_*.cpp)
+$(BUILD)/devel/check_%: $(UNITS) $(call objects,devel/support/*.cpp) $(BUILD)/obj/checks/%.o
 	@mkdir -p $(@D)
 	@echo "  LINK $@"
 	@$(LINK) $^ $(CATCH_LIBS) $(LIBS) -o $@
@@ -121,4 +135,4 @@ $(TIMERS): $(BUILD)/devel/%: $(BUILD)/obj/devel/%.o $(LIBRARY)
 	@$(LINK) $^ $(LIBS) -o $@
 
 include $(wildcard devel/*/targets.mk)
--include $(wildcard $(OBJECTS:.o=.d))
+-include $(wildcard $(OBJECTS:.o=.d) $(UNITS:.o=.d) $(BUILD)/obj/checks/*.d)
