@@ -1,4 +1,6 @@
 // The site-diagonal operators B and G5.
+#include <algorithm>
+
 #include "dirac/lanes.h"
 
 namespace opencusp {
@@ -25,13 +27,17 @@ void apply_mass_term(const Dirac& dirac, const Spinor& in, Spinor& out) {
 }
 
 void apply_gamma5(const Spinor& in, Spinor& out) {
-    for_each_part(*in.lattice, static_cast<std::int64_t>(in.data.size() / 2), [&](Range pairs) {
-        for (std::int64_t k = 2 * pairs.begin; k < 2 * pairs.end; k += 2) {
-            const Complex upper = in.data[k];
-            out.data[k] = in.data[k + 1];
-            out.data[k + 1] = -upper;
-        }
-    });
+    for_each_part(
+        *in.lattice, in.lattice->local_volume, [&](Range sites) __attribute__((flatten)) {
+            for (std::int64_t n = sites.begin; n < sites.end; ++n) {
+                alignas(register_bytes) std::array<Complex, spinor_width> old;  // out may be in
+                std::copy_n(in.site(n), spinor_width, old.begin());
+                for_each_register<double>([&]<class L>(L) {
+                    const auto partner = L::template load<other_block>(old.data());
+                    L::store(out.site(n), L::constant(J_signs) * exchanged<other_block>(partner));
+                });
+            }
+        });
 }
 
 }  // namespace opencusp

@@ -108,8 +108,12 @@ void act_on_columns(const FftOf<Real>& fft, std::complex<Real>* blocks,
         const int width = fft.width;
         const double norm = 1.0 / static_cast<double>(fft.lattice->volume);
         auto* const top = blocks + column * width;
-        for (int t = 0; t < Nt; ++t)
+        for (int t = 0; t < Nt; ++t) {
+            // The processor does not foresee steps as long as a row.
+            const auto* const ahead = top + plans.row_start[std::min(t + 12, Nt - 1)];
+            for (int k = 0; k < width; k += 64 / sizeof *ahead) __builtin_prefetch(ahead + k);
             copy_times(plans.twist[t], top + plans.row_start[t], width, line + t * width);
+        }
         transform_line(plans.forward[dir_t], line, amplitudes, scratch);
         action(static_cast<int>(fft.columns.begin) + column, amplitudes);
         transform_line(plans.backward[dir_t], amplitudes, line, scratch);
