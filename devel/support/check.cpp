@@ -100,7 +100,7 @@ double reference_value(const std::string& table, const std::string& row,
     for (std::string line; std::getline(file, line);) {
         std::istringstream stream(line);
         const std::vector<std::string> words(std::istream_iterator<std::string>(stream), {});
-        if (line.starts_with("#"))
+        if (line.starts_with('#'))
             position = std::find(words.begin(), words.end(), column) - words.begin() - 1;
         else if (line.starts_with(row + " "))
             return std::stod(words.at(position));

@@ -11,7 +11,7 @@
 #include <iostream>
 #include <sstream>
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): a throw fails the check
     int provided = 0;
     int rank = 0;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);

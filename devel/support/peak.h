@@ -16,9 +16,10 @@ inline double peak_gflops() {
         Vector<double> sum[chains];
 #pragma GCC unroll 16
         for (int k = 0; k < chains; ++k) sum[k] = a * static_cast<double>(k);
-        for (int round = 0; round < rounds; ++round)
+        for (int round = 0; round < rounds; ++round) {
 #pragma GCC unroll 16
             for (Vector<double>& chain : sum) chain = chain * a + a;
+        }
 #pragma GCC unroll 16
         for (int k = 1; k < chains; ++k) sum[0] += sum[k];
         opaque = sum_of_lanes(sum[0]) / (2.0 * chains * register_lanes<double>);

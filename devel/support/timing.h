@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cstdlib>
 #include <limits>
 
 #include "opencusp/lattice.h"
@@ -35,7 +34,7 @@ inline int run_timer(int argc, char** argv, const std::string& summary, std::vec
     const Program program{argv[0], "[N...]", summary, {}, true};
     return run_program(argc, argv, program, [&](const Arguments& arguments) {
         if (!arguments.operands.empty()) sides.clear();
-        for (const std::string& word : arguments.operands) sides.push_back(std::atoi(word.c_str()));
+        for (const std::string& word : arguments.operands) sides.push_back(std::stoi(word));
         std::vector<Extent> sizes;
         sizes.reserve(sides.size());
         for (const int N : sides) sizes.push_back({2 * N, N});

@@ -19,7 +19,7 @@ double read_time_limit(const Section& section) {
     if (first == last || !(hours >= 0 && minutes >= 0 && seconds >= 0))
         refuse_tag(section, tag,
                    "time_limit must be seconds or hours:minutes:seconds, such as 12:00:00");
-    return 3600 * *hours + 60 * *minutes + *seconds;
+    return 3600 * hours.value() + 60 * minutes.value() + seconds.value();
 }
 
 void read_lattice_parameters(Input& input, Run& run) {

@@ -112,6 +112,7 @@ double find_peak(const Interpolant& r, double left, double right) {
 
 std::vector<double> find_extrema(const Interpolant& r) {
     std::vector<double> extremum;
+    extremum.reserve(r.node.size() + 1);
     for (std::size_t j = 0; j < r.node.size(); j++)
         extremum.push_back(find_peak(r, j == 0 ? 0 : r.node[j - 1], r.node[j]));
     extremum.push_back(r.half_width);

@@ -25,7 +25,7 @@ Series level(const std::string& label, Style style, const Axis& x, double y, int
 Panel history_panel(const AnalysisPoint& point, TableOf table, const std::string& column) {
     Panel panel{{table == &ReplicaTables::rhmc ? "trajectory" : "configuration"}, {column}};
     for (const ReplicaTables& replica : point.replicas) {
-        const NumberedTable& numbered = *(replica.*table);
+        const NumberedTable& numbered = (replica.*table).value();
         const std::vector<double>& values = table_column(numbered.table, column);
         Series series{point.replicas.size() > 1 && point.replicas.size() <= 7 ? replica.name : "",
                       Style::line};

@@ -145,7 +145,8 @@ AnalysisPoint read_replica(const Run& run, const std::string& ensemble,
     std::vector<std::string> identity{"source", "ensemble"};
     if (source == "gaussian") identity.emplace_back("seed");
     if (replica.trace && replica.measure) require_same(*replica.trace, *replica.measure, identity);
-    if (replica.correlators) require_same(*replica.correlators, *replica.measure, identity);
+    if (replica.correlators && replica.measure)
+        require_same(*replica.correlators, *replica.measure, identity);
     if (replica.rhmc && replica.measure) {
         require_same(*replica.measure, *replica.rhmc, {"mu"});
         require_same_chain(*replica.rhmc, *replica.measure);
@@ -161,7 +162,7 @@ AnalysisPoint read_replica(const Run& run, const std::string& ensemble,
     point.mu = regulated ? header_number(*regulated, "mu") : 0;
     point.physics.push_back({"source", source});
     point.physics.push_back({"mu", number_text(point.mu)});
-    if (point.mu > 0) {
+    if (regulated && point.mu > 0) {
         const std::string preconditioner = header_value(*regulated, "preconditioner");
         point.physics.push_back(
             {"preconditioner", preconditioner == "no" || preconditioner == "0" ? "no" : "yes"});

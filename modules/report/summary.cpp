@@ -86,8 +86,8 @@ std::string results_table(const AnalysisPoint& point, const PointResults& result
 
 std::string slices_table(const AnalysisPoint& point, const PointResults& results) {
     TableHeader header{point_parameters(point, results), {"t"}};
-    std::vector<Row> rows;
-    for (std::size_t t = 0; t < results.slices.size(); t++) rows.push_back({double(t)});
+    std::vector<Row> rows(results.slices.size());
+    for (std::size_t t = 0; t < rows.size(); t++) rows[t] = {double(t)};
     for (const std::string name : {"x", "lnz", "theta", "eta", "mass_x"}) {
         header.columns.insert(header.columns.end(), {name, name + "_error"});
         for (std::size_t t = 0; t < rows.size(); t++) {

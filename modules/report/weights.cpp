@@ -17,7 +17,8 @@ Samples raw_column(const AnalysisPoint& point, TableOf table, const std::string&
                    NumbersOf numbers, int offset) {
     Samples samples;
     for (const ReplicaTables& replica : point.replicas)
-        samples.push_back(column_history(*(replica.*table), column, replica.*numbers, offset));
+        samples.push_back(
+            column_history((replica.*table).value(), column, replica.*numbers, offset));
     return samples;
 }
 
@@ -25,7 +26,7 @@ Samples finite_column(const AnalysisPoint& point, TableOf table, const std::stri
                       NumbersOf numbers, int offset) {
     Samples samples = raw_column(point, table, column, numbers, offset);
     for (std::size_t r = 0; r < samples.size(); r++)
-        require_finite(samples[r], *(point.replicas[r].*table), column);
+        require_finite(samples[r], (point.replicas[r].*table).value(), column);
     return samples;
 }
 

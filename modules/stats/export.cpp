@@ -20,6 +20,7 @@ std::string json_string(const std::string& text) {
 
 std::string json_replica(const std::string& name, const History& chain) {
     std::vector<std::string> rows;
+    rows.reserve(chain.value.size());
     for (std::size_t i = 0; i < chain.value.size(); i++)
         rows.push_back(
             format("[%s, %.16e]", std::to_string(chain.number[i]).c_str(), chain.value[i]));

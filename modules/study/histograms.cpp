@@ -20,7 +20,7 @@ Axis sample_axis(double centre, double reach) {
 
 Series histogram_on(const Axis& axis, const std::string& label, std::span<const double> samples,
                     int bins = fine_bins) {
-    return histogram(label, samples, *axis.low, *axis.high, bins);
+    return histogram(label, samples, axis.low.value(), axis.high.value(), bins);
 }
 
 Series curve_on(const Axis& axis, const std::string& label, const Peak& peak, Colour colour) {
@@ -29,7 +29,8 @@ Series curve_on(const Axis& axis, const std::string& label, const Peak& peak, Co
     for (int k = 0; k <= steps; ++k) {
         // The points crowd towards the peak, which may be narrow.
         const double u = 2.0 * k / steps - 1;
-        curve.x.push_back(peak.centre + u * u * (*(u < 0 ? axis.low : axis.high) - peak.centre));
+        const double end = (u < 0 ? axis.low : axis.high).value();
+        curve.x.push_back(peak.centre + u * u * (end - peak.centre));
         curve.y.push_back(peak_at(peak, curve.x.back()));
     }
     return curve;

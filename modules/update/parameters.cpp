@@ -9,7 +9,7 @@ namespace {
 
 /// Two significant digits, so that the log shows a default as one would type it.
 double tidy(double value) {
-    return *parse_number(format("%.2g", value));
+    return parse_number(format("%.2g", value)).value_or(value);
 }
 
 void read_momenta(const Section& section, const Model& model, HmcParameters& hmc) {

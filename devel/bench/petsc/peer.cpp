@@ -24,7 +24,7 @@ using MatrixPair = std::array<Mat, 2>;
 template <int which>
 PetscErrorCode multiply_by_member(Mat shell, Vec in, Vec out) {
     MatrixPair* pair = nullptr;
-    PetscCall(MatShellGetContext(shell, &pair));
+    PetscCall(MatShellGetContext(shell, static_cast<void*>(&pair)));
     return MatMult((*pair)[which], in, out);
 }
 
