@@ -27,6 +27,7 @@ struct Run {
     Extent size{};
     Model model;
     std::uint64_t seed = 1;
+    std::string end_file;  ///< <log_dir>/<name>.end; replicas share that of the whole run
 };
 
 /// [Run name], [Log and data directories], [Lattice parameters], [Random number generator].
@@ -91,7 +92,6 @@ struct Job {
     bool append = false;  ///< -a
     Log log;              ///< open on rank 0 of the team
 
-    std::string end_file;
     std::string stop_reason;  ///< empty until `stop_requested` has said yes
     double started = 0, last_asked = 0, longest_step = 0;
 };
@@ -99,9 +99,16 @@ struct Job {
 /// Reads [Parallel], divides the ranks, and refuses what would not fit in memory. With --dry-run
 /// it prints the settings and returns. Otherwise it makes log_dir and dat_dir, opens the log, which
 /// locks the name, writes the settings there, and calls `work`. An Error, which `work` throws on
-/// the whole team, goes to the log and then on to all ranks. Collective over MPI_COMM_WORLD.
-void run_job(const Arguments& arguments, Input& input, const Run& run, const JobPlan& plan,
+/// the whole team, goes to the log and then on to all ranks. Returns false if the run was stopped
+/// on request. Collective over MPI_COMM_WORLD.
+bool run_job(const Arguments& arguments, Input& input, const Run& run, const JobPlan& plan,
              const std::function<void(Job&)>& work);
+
+/// Reads the input, and calls `work` for the ensemble that it names. If only replicas of that are
+/// there, calls it for each in turn, as a run named by `replica_name`, until it returns false.
+/// Collective over MPI_COMM_WORLD.
+void for_each_ensemble(const Arguments& arguments,
+                       const std::function<bool(Input&, const Run&, const Ensemble&)>& work);
 
 /// Whether the .end file or a signal asks for a stop, or the time limit would pass before the
 /// next call. Fails if the log could not be written. Collective over job.team.

@@ -65,14 +65,11 @@ std::string date_text() {
     return text;
 }
 
-std::string in_log_dir(const Run& run, const std::string& suffix) {
-    return std::filesystem::path(run.log_dir) / (run.name + suffix);
-}
-
 void open_job_log(Job& job, const std::string& kind) {
     make_directory(job.run.log_dir);
     make_directory(job.run.dat_dir);
-    job.log = open_log(in_log_dir(job.run, kind.empty() ? ".log" : "." + kind + ".log"));
+    const std::string name = job.run.name + (kind.empty() ? ".log" : "." + kind + ".log");
+    job.log = open_log(std::filesystem::path(job.run.log_dir) / name);
 }
 
 void require_good_log(const Job& job) {
@@ -109,13 +106,12 @@ Program job_program(const std::string& name, const std::string& summary) {
             .stoppable = true};
 }
 
-void run_job(const Arguments& arguments, Input& input, const Run& run, const JobPlan& plan,
+bool run_job(const Arguments& arguments, Input& input, const Run& run, const JobPlan& plan,
              const std::function<void(Job&)>& work) {
     Job job;
     job.started = wall_time();
     job.run = run;
     job.append = arguments.options.contains("-a");
-    job.end_file = in_log_dir(run, ".end");
     job.lattice = divide_ranks(input, run.size, plan);
     const Lattice& lattice = job.lattice;
     const bool is_replica = plan.replicas && lattice.layout.groups > 1;
@@ -130,7 +126,7 @@ void run_job(const Arguments& arguments, Input& input, const Run& run, const Job
         lattice.world, bytes,
         format("%s: a run of size %d %d", input.path.c_str(), run.size[dir_t], run.size[dir_s]));
     if (is_dry_run && plan.ensemble) preview_configurations(lattice.world, *plan.ensemble);
-    if (is_dry_run) return;
+    if (is_dry_run) return true;
 
     share_errors(lattice.world, [&] {
         if (job.team.rank == 0) open_job_log(job, plan.kind);
@@ -146,8 +142,9 @@ void run_job(const Arguments& arguments, Input& input, const Run& run, const Job
     else
         work_and_log(job, work);
 
-    if (global_max(lattice.world, job.stop_reason == job.end_file) > 0)
-        on_root(lattice.world, [&] { remove_file(job.end_file); });
+    if (global_max(lattice.world, job.stop_reason == job.run.end_file) > 0)
+        on_root(lattice.world, [&] { remove_file(job.run.end_file); });
+    return global_max(lattice.world, !job.stop_reason.empty()) == 0;
 }
 
 bool stop_requested(Job& job) {
@@ -161,13 +158,13 @@ bool stop_requested(Job& job) {
     if (job.run.time_limit > 0 && now - job.started + margin > job.run.time_limit)
         reason = time_limit;
     if (stop_signal() != 0) reason = stop_signal() == SIGTERM ? term_signal : user_signal;
-    if (job.team.rank == 0 && file_exists(job.end_file)) reason = end_file;
+    if (job.team.rank == 0 && file_exists(job.run.end_file)) reason = end_file;
     if (!job.log.failure.empty()) reason = bad_log;
 
     const auto agreed = static_cast<int>(global_max(job.team, reason));
     if (agreed == bad_log) on_root(job.team, [&] { require_good_log(job); });
     const std::array<std::string, bad_log> names{"", "time_limit", "SIGUSR1", "SIGTERM",
-                                                 job.end_file};
+                                                 job.run.end_file};
     if (agreed != none) job.stop_reason = names.at(agreed);
     return !job.stop_reason.empty();
 }

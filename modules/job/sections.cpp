@@ -46,6 +46,7 @@ Run read_run(Input& input) {
         open_section(input, "Log and data directories", {"log_dir", "dat_dir"});
     run.log_dir = read_text(directories, "log_dir", "log");
     run.dat_dir = read_text(directories, "dat_dir", "dat");
+    run.end_file = std::filesystem::path(run.log_dir) / (run.name + ".end");
 
     read_lattice_parameters(input, run);
     const Section random = open_section(input, "Random number generator", {"seed"});

@@ -155,12 +155,8 @@ void summarise(Job& job, const MeasureParameters& parameters, const Table& table
                                      largest));
 }
 
-}  // namespace
-
-void run_measure_job(const Arguments& arguments) {
-    Input input = read_input(MPI_COMM_WORLD, option_value(arguments, "-i"));
-    const Run run = read_run(input);
-    const Ensemble ensemble = read_ensemble(input, run);
+bool measure_ensemble(const Arguments& arguments, Input& input, const Run& run,
+                      const Ensemble& ensemble) {
     const std::vector<int> numbers = select_configurations(MPI_COMM_WORLD, ensemble);
     const MeasureParameters parameters = read_measurements(input, run, ensemble, numbers);
 
@@ -178,8 +174,15 @@ void run_measure_job(const Arguments& arguments) {
         require_regulator(fields.lattice->comm, ensemble, number, parameters.regulator);
         return measure_configuration(run, parameters, number, fields);
     };
-    run_job(arguments, input, run, plan,
-            [&](Job& job) { summarise(job, parameters, run_survey(job, ensemble, survey)); });
+    return run_job(arguments, input, run, plan, [&](Job& job) {
+        summarise(job, parameters, run_survey(job, ensemble, survey));
+    });
+}
+
+}  // namespace
+
+void run_measure_job(const Arguments& arguments) {
+    for_each_ensemble(arguments, std::bind_front(measure_ensemble, std::cref(arguments)));
 }
 
 }  // namespace opencusp

@@ -78,21 +78,23 @@ Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
     return run_survey(job, ensemble, survey);
 }
 
-}  // namespace
-
-void run_trace_job(const Arguments& arguments) {
-    Input input = read_input(MPI_COMM_WORLD, option_value(arguments, "-i"));
-    const Run run = read_run(input);
-    const Ensemble ensemble = read_ensemble(input, run);
+bool trace_ensemble(const Arguments& arguments, Input& input, const Run& run,
+                    const Ensemble& ensemble) {
     const TraceParameters parameters = read_trace(input, run.seed);
     const std::int64_t configurations = std::ssize(select_configurations(MPI_COMM_WORLD, ensemble));
 
     JobPlan plan = plan_trace_job(parameters, run.size, configurations);
     plan.ensemble = ensemble;
-    run_job(arguments, input, run, plan, [&](Job& job) {
+    return run_job(arguments, input, run, plan, [&](Job& job) {
         summarise_traces(job, parameters,
                          measure_traces(job, input, ensemble, parameters, configurations));
     });
+}
+
+}  // namespace
+
+void run_trace_job(const Arguments& arguments) {
+    for_each_ensemble(arguments, std::bind_front(trace_ensemble, std::cref(arguments)));
 }
 
 }  // namespace opencusp
