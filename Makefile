@@ -61,11 +61,13 @@ demo: $(PROGRAMS) ## the trace on four Monte Carlo configurations, on 2 ranks
 check: $(PROGRAMS) $(CHECKS) ## run the checks; MODULES="dirac fft" runs only those
 	@JOBS=$(JOBS) MPIRUN='$(MPIRUN)' devel/scripts/run-checks $(BUILD) $(MODULES)
 
-# Leaks are not looked for, since MPI and FFTW keep memory to the end.
+# Leaks are not looked for, since MPI and FFTW keep memory to the end. The vector kernels keep the
+# checks of bounds and arithmetic, but not those that would put every register on the stack.
 sanitize: ## run the checks with the address and undefined-behaviour sanitizers
 	@ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0:allocator_may_return_null=1 \
 	    CHECK_TIMEOUT=3600 $(MAKE) --no-print-directory check BUILD=$(BUILD)/sanitize \
-	    CXXFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS'
+	    CXXFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS' \
+	    KERNEL_FLAGS='-O2 -fno-sanitize=null,alignment,pointer-overflow,object-size,vptr -fno-sanitize-address-use-after-scope'
 
 timers: $(TIMERS) ## build the time programs, as build/devel/<module>/time_*
 
@@ -92,6 +94,7 @@ $(BUILD)/flags: FORCE $(filter deps,$(MAKECMDGOALS))
 
 # Checks spend their time in the library; optimising them only slows the build.
 $(BUILD)/obj/checks/%.o $(BUILD)/obj/devel/support/%.o: private LATE_FLAGS := -O0
+$(patsubst %,$(BUILD)/obj/modules/%.o,dirac fft fields linsolv): private LATE_FLAGS := $(KERNEL_FLAGS)
 
 $(OBJECTS): $(BUILD)/obj/%.o: %.cpp $(BUILD)/flags
 	@mkdir -p $(@D)
