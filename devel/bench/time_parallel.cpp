@@ -35,11 +35,18 @@ double seconds_a_solve(Extent size, int ranks, int groups, int threads) {
         fill_gaussian({}, source);
         Spinor x = source;
         seconds = best_time(
-                      comm, [&] { solve_dirac(solver, source, x); }, 0.7) /
+                      comm, [&] { solve_dirac(solver, source, x); }, 0.1) /
                   groups;
     }
     sleep_until_all_are_here();
     return seconds;
+}
+
+/// The median, and in brackets the range of the middle half.
+std::string quartiles(std::vector<double> values) {
+    std::ranges::sort(values);
+    const std::size_t last = values.size() - 1;
+    return format("%.2f (%.2f-%.2f)", values[last / 2], values[last / 4], values[3 * last / 4]);
 }
 
 void time_parallel(const std::vector<Extent>& sizes) {
@@ -47,23 +54,24 @@ void time_parallel(const std::vector<Extent>& sizes) {
     constexpr std::array<std::array<int, 3>, 4> ways = {
         {{1, 1, 1}, {2, 1, 1}, {1, 1, 2}, {2, 2, 1}}};
     for (const Extent size : sizes) {
-        std::array<double, ways.size()> best;
-        best.fill(std::numeric_limits<double>::infinity());
-        for (int round = 0; round < 3; ++round)  // in turns, so that all meet the same noise
-            for (std::size_t k = 0; k < ways.size(); ++k)
-                best[k] =
-                    std::min(best[k], seconds_a_solve(size, ways[k][0], ways[k][1], ways[k][2]));
+        // The machine's speed drifts, so each round compares with its own time on one core.
+        std::array<std::vector<double>, ways.size()> found;
+        for (int round = 0; round < 21; ++round)
+            for (std::size_t k = 0; k < ways.size(); ++k) {
+                const double seconds = seconds_a_solve(size, ways[k][0], ways[k][1], ways[k][2]);
+                found[k].push_back(k == 0 ? 1e3 * seconds : found[0].back() / (1e3 * seconds));
+            }
         if (rank_in(MPI_COMM_WORLD) == 0)
-            std::printf(
-                "%4dx%-4d one core %7.2f ms; gain of 2 ranks %.2f, 2 threads %.2f, 2 groups %.2f\n",
-                size[dir_t], size[dir_s], 1e3 * best[0], best[0] / best[1], best[0] / best[2],
-                best[0] / best[3]);
+            std::printf("%4dx%-4d one core %s ms; gain of 2 ranks %s, 2 threads %s, 2 groups %s\n",
+                        size[dir_t], size[dir_s], quartiles(found[0]).c_str(),
+                        quartiles(found[1]).c_str(), quartiles(found[2]).c_str(),
+                        quartiles(found[3]).c_str());
     }
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-    return run_timer(argc, argv, "Times a solve on two cores, on 2N x N lattices.",
-                     {16, 32, 64, 128}, time_parallel);
+    return run_timer(argc, argv, "Times a solve on two cores, on 2N x N lattices.", {16, 32, 64},
+                     time_parallel);
 }
