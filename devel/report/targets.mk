@@ -9,7 +9,7 @@ physics: $(PROGRAMS)  ## from nothing to f(g) and its plots at 16x8, g = 50, in 
 	done && echo "cusp-analyse -i physics.in" && ../bin/cusp-analyse -i physics.in
 	@echo "The tables are in $(BUILD)/physics/dat, and the plots in $(BUILD)/physics/plots."
 
-results: $(PROGRAMS)  ## all runs of doc/results.md, in build/results (about 11 minutes)
+results: $(PROGRAMS)  ## all runs of doc/results.md, in build/results (about 20 minutes)
 	@mkdir -p $(BUILD)/results
 	@. devel/scripts/mpi-env && cd $(BUILD)/results && \
 	PATH="$(abspath $(BUILD))/bin:$$PATH" "$(CURDIR)/devel/report/results"
