@@ -57,7 +57,7 @@ double cpu_quota() {
             quota = system_value(group + "/cpu.cfs_quota_us");
             period = system_value(group + "/cpu.cfs_period_us");
         }
-        if (quota > 0 && period > 0) cores = std::min(cores, *quota / *period);
+        if (quota > 0 && period > 0) cores = std::min(cores, quota.value() / period.value());
     }
     return cores;
 }
