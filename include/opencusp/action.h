@@ -71,6 +71,9 @@ double one_loop_cusp_anomaly(Extent size, const Model& model);
 /// The continuum series 4 g - 3 ln 2 / pi - K / (4 pi^2 g).
 double continuum_cusp_anomaly(double g);
 
+/// String theory's f at any g > 0, from integrability, to a relative error of 1e-10.
+double exact_cusp_anomaly(double g);
+
 /// f from the averages of m dS_B/dm and of the trace.
 double cusp_anomaly(Extent size, const Model& model, double mdSB_dm, double trace);
 
