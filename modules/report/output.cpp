@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "plot/plot_files.h"
 #include "utils/tables.h"
 
 namespace opencusp {

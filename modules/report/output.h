@@ -52,9 +52,6 @@ Warnings analyse_quietly(const AnalysisPoint& point);
 
 // ---- output.cpp. An analysis replaces or removes only what an analysis has written.
 
-/// How every script of `draw_plot` begins.
-constexpr std::string_view script_signature = "# Run gnuplot on this file, in its directory.\n";
-
 /// Bad input if the file holds something, and that is not an export, or not a table of ours with
 /// this text in its header.
 void require_replaceable_export(const std::string& path);
