@@ -32,7 +32,8 @@ TEST_CASE("cusp-loops writes the same tables on any ranks, and says what it repl
     CHECK(!contains(alone.out, "replaced"));
     const Table loops = read_table(scratch / "dat/a.loops.dat");
     const Table sigma = read_table(scratch / "dat/a.self_energy.dat");
-    REQUIRE(loops.labels == std::vector<std::string>{"f1", "f2", "z2_1"});
+    REQUIRE(loops.labels == std::vector<std::string>{"f1", "f2", "z2_1", "f_string"});
+    CHECK(table_column(loops, "value")[3] == exact_cusp_anomaly(50));
     for (int row = 0; row < 3; ++row)
         CHECK(std::abs(table_column(loops, "value")[row] -
                        std::array{0.878018, 4.94594, 0.881465}[row]) < 1e-5);
@@ -92,6 +93,11 @@ TEST_CASE("stored coefficients are read back only if they are whole and for the 
     REQUIRE(std::array{stored.f1, stored.f2, stored.z2_1} ==
             std::array{loops.f1, loops.f2, loops.z2_1});
     for (int k = 1; k < 6; ++k) CHECK(stored.sigma_x.at(k) == loops.sigma_x[k]);
+
+    // As release 1.1.0 wrote it, without f_string.
+    const std::string& whole = tables.at("loops");
+    replace_file(table_path(run, "loops"), whole.substr(0, whole.rfind("f_string")));
+    CHECK(read_loops(run).value_or(Loops{}).z2_1 == loops.z2_1);
 
     const auto refusal = [](const Run& other) {
         return error_of(exit_bad_input, [&] { read_loops(other); });

@@ -35,6 +35,9 @@ void compute_and_write(Job& job) {
     announce(job, format("  z2_1     %13.7g   <z^2> = 1 + z2_1 / g = %.6f", loops.z2_1,
                          1 + loops.z2_1 / g));
     announce(job, format("  sigma_x  %13.7g   at p = (2 pi / Nt, 0)", loops.sigma_x[1]));
+    announce(job,
+             format("  f_string %13.9g   string theory's exact f at this g, in infinite volume",
+                    exact_cusp_anomaly(g)));
 
     std::vector<std::string> paths;
     for (const auto& [kind, text] : loops_tables(run, loops)) {

@@ -14,8 +14,11 @@ std::vector<std::string> loops_columns(const std::string& kind) {
     return {"k", "p", "sigma_x"};
 }
 
-std::vector<std::string> coefficient_names() {
-    return {"f1", "f2", "z2_1"};
+/// The rows of <name>.loops.dat. Release 1.1.0 wrote all but the last.
+std::vector<std::string> row_names(std::size_t count = 4) {
+    std::vector<std::string> names{"f1", "f2", "z2_1", "f_string"};
+    names.resize(count);
+    return names;
 }
 
 /// Without g, on which nothing depends.
@@ -40,7 +43,7 @@ Table read_loops_table(const Run& run, const std::string& kind) {
     return table;
 }
 
-/// The last column, which must be whole and for this model.
+/// The last column, which must be whole and for this model. Only f_string may follow the `rows`.
 std::vector<double> stored_values(const Run& run, const std::string& kind, std::size_t rows) {
     const Table table = read_loops_table(run, kind);
     const std::string subject = subject_in(table.header.parameters);
@@ -48,9 +51,10 @@ std::vector<double> stored_values(const Run& run, const std::string& kind, std::
         bad_input("%s is for %s, and the run has %s", table.path.c_str(), subject.c_str(),
                   loops_subject(run).c_str());
     const std::vector<double>& values = table_column(table, table.header.columns.back());
-    const bool is_in_order = kind == "loops" ? table.labels == coefficient_names()
-                                             : std::ranges::is_sorted(table_column(table, "k"));
-    if (values.size() != rows || !is_in_order ||
+    const bool is_whole =
+        kind == "loops" ? table.labels == row_names() || table.labels == row_names(rows)
+                        : values.size() == rows && std::ranges::is_sorted(table_column(table, "k"));
+    if (!is_whole ||
         !std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
         bad_input("%s does not have the rows that cusp-loops writes", table.path.c_str());
     return values;
@@ -64,8 +68,11 @@ std::map<std::string, std::string> loops_tables(const Run& run, const Loops& loo
         rows.push_back({static_cast<double>(k), momentum(run.size, Boundary::periodic, dir_t, k),
                         loops.sigma_x[k]});
     const Parameters parameters = loops_parameters(run);
-    return {{"loops", table_text({parameters, loops_columns("loops")},
-                                 {{loops.f1}, {loops.f2}, {loops.z2_1}}, coefficient_names())},
+    Parameters with_g = parameters;
+    with_g.push_back({"g_of_f_string", number_text(run.model.g)});
+    const std::vector<Row> values{
+        {loops.f1}, {loops.f2}, {loops.z2_1}, {exact_cusp_anomaly(run.model.g)}};
+    return {{"loops", table_text({with_g, loops_columns("loops")}, values, row_names())},
             {"self_energy", table_text({parameters, loops_columns("self_energy")}, rows)}};
 }
 
@@ -81,7 +88,7 @@ std::string subject_of_loops_table(const Run& run, const std::string& kind) {
 std::optional<Loops> read_loops(const Run& run) {
     if (!file_exists(table_path(run, "loops")) || !file_exists(table_path(run, "self_energy")))
         return {};
-    const std::vector<double> values = stored_values(run, "loops", coefficient_names().size());
+    const std::vector<double> values = stored_values(run, "loops", 3);
     Loops loops{values[0], values[1], values[2],
                 stored_values(run, "self_energy", run.size[dir_t] - 1)};
     loops.sigma_x.insert(loops.sigma_x.begin(), NAN);
