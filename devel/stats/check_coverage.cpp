@@ -1,4 +1,5 @@
 #include <cstdio>
+#include <map>
 
 #include "stats/chains.h"
 #include "stats/controls.h"
@@ -91,6 +92,34 @@ Coverage coverage_of(const SeriesKind& kind) {
     return coverage;
 }
 
+using ReplicaTimes = std::vector<std::vector<std::int64_t>>;
+
+/// Ways in which rows may lie on about 2 n steps of a chain.
+std::map<std::string, ReplicaTimes> uneven_times(int n) {
+    const auto repeated = [&](const std::vector<int>& steps) {
+        std::vector<std::int64_t> times{0};
+        while (times.back() < 2 * n)
+            times.push_back(times.back() + steps[times.size() % steps.size()]);
+        return times;
+    };
+    std::vector<std::int64_t> thinned = strided(2 * n);
+    std::erase_if(thinned, [](std::int64_t t) { return random_bits({}, t)[0] % 5 >= 2; });
+    return {{"steps of 1 and 2", {repeated({1, 2})}},
+            {"steps of 1, 1 and 13", {repeated({1, 1, 13})}},
+            {"steps of 4 and 7", {repeated({4, 7})}},
+            {"two fifths of the rows", {thinned}},
+            {"a change of stride", {strided(n / 2, 5, strided(n, 2))}},
+            {"a minority at a fine stride", {strided(n, 100, strided(n / 2, 4))}},
+            {"a long gap", {strided(n / 4, 4, strided(1, 1e9, strided(n / 4, 4)))}},
+            {"replicas at other strides", {strided(n / 2, 3), strided(n / 4, 5)}}};
+}
+
+/// The autocorrelation time of chains for which it is 19.5.
+Measurand time_of(const ReplicaTimes& times, int trial) {
+    const Estimate estimate = gamma_method(average(replicas_at(0.95, times, trial)));
+    return {estimate.tau_int * estimate.spacing, estimate.tau_int_error * estimate.spacing};
+}
+
 }  // namespace
 
 TEST_CASE("one sigma covers the truth in two of three series of each kind") {
@@ -101,6 +130,25 @@ TEST_CASE("one sigma covers the truth in two of three series of each kind") {
         CHECK(count_agrees(coverage.disagreeing, 1000, 0, 0.02));
         const double spread = std::sqrt(sample_variance(coverage.values));
         CHECK(agrees(sample_mean(coverage.values), {0}, 0.2 * spread));
+    }
+}
+
+TEST_CASE("tau_int times spacing is a time in configuration numbers, however the rows lie") {
+    for (const auto& [name, times] : uneven_times(250'000)) {
+        CAPTURE(name);
+        CHECK(agrees(time_of(times, 0), {19.5}, 4.5));
+    }
+}
+
+TEST_CASE("one error covers that time in about two of three series", "[.coverage]") {
+    for (const auto& [name, times] : uneven_times(10'000)) {
+        int covered = 0;
+        for (int trial = 0; trial < 200; trial++) {
+            const Measurand time = time_of(times, trial);
+            covered += std::abs(time.value - 19.5) < time.error ? 1 : 0;
+        }
+        std::printf("%-30s %d of 200\n", name.c_str(), covered);
+        CHECK(count_agrees(covered, 200, 0.66, 0.72));
     }
 }
 

@@ -65,7 +65,7 @@ Observable reweighted_average(const Samples& samples, const Samples& weights);
 Observable derived(double value, const std::vector<double>& gradient,
                    const std::vector<Observable>& arguments);
 
-/// Times count measurements. `spacing` is the median distance between their numbers.
+/// Times and lags are in units of `spacing`, the shortest frequent step between measurements.
 struct Estimate {
     double value = 0;
     double error = 0;
@@ -80,9 +80,9 @@ struct Estimate {
 };
 
 /// Chooses the window automatically, supposing that the slowest mode decays in S tau_int.
-/// Lags count measurements, so the error holds for any strides and gaps. One evenly spaced chain
-/// gives the numbers of pyerrors. If replica_q is below 0.01, the scatter of the replicas sets the
-/// error. The error is NaN if no replica has two measurements.
+/// For any strides and gaps the error holds, and tau_int * spacing is in configuration numbers. One
+/// evenly spaced chain gives the numbers of pyerrors. If replica_q is below 0.01, the scatter of
+/// the replicas sets the error. The error is NaN if no replica has two measurements.
 Estimate gamma_method(const Observable& observable, double S = 2);
 
 /// The errors of estimate.rho (Luescher, hep-lat/0409106, appendix E).

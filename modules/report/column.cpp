@@ -242,7 +242,7 @@ void analyse_table(const Arguments& arguments) {
     std::string label = request.column;
     std::ranges::replace(label, ' ', '_');
     std::vector<Average> result(1);
-    result[0].estimate = gamma_method(mean);
+    result[0].estimate = estimate_by_rows(mean);
     result[0].named = {label, std::move(mean), weighted};
     result[0].replicas = paths;
     diagnose(result, stuck, warnings);

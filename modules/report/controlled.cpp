@@ -117,7 +117,7 @@ void test_controls(const AnalysisPoint& point, Warnings& warnings) {
     std::vector<std::string> failing;
     const auto test = [&](const std::string& name, const Observable& mean) {
         // Replicas that disagree must not excuse a control by enlarging its error.
-        const Estimate estimate = gamma_method(mean, point.options.S);
+        const Estimate estimate = estimate_by_rows(mean, point.options.S);
         const double error = estimate.error / estimate.scatter_factor;
         if (std::abs(significance(estimate.value / error, estimate)) > control_limit)
             failing.push_back(name + " = " + value_with_error(estimate.value, error));

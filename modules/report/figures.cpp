@@ -107,12 +107,12 @@ Plot history_plot(const AnalysisPoint& point) {
     return plot;
 }
 
-Plot autocorrelation_plot(const PointResults& results) {
+Plot autocorrelation_plot(const PointResults& results, double S) {
     Plot plot;
     for (const std::string name : {"f", "trace", "traj_S_B", "traj_z2", "S_B", "z2"}) {
         const Average* entry = find_average(results, name);
         if (!entry || entry->estimate.rho.size() < 2 || plot.panels.size() == 4) continue;
-        const Estimate& estimate = entry->estimate;
+        const Estimate estimate = gamma_method(entry->named.observable, S);
         const double step = estimate.spacing;
         const Axis lag{
             entry->over_trajectories ? "distance in trajectories" : "distance in configurations",
@@ -324,7 +324,7 @@ Plot spacing_plot(const std::vector<ScanEntry>& scan) {
 NamedPlots point_plots(const AnalysisPoint& point, const PointResults& results) {
     const std::optional<ScanEntry> entry = scan_entry(point, results);
     NamedPlots plots{{"history", history_plot(point)},
-                     {"autocorrelation", autocorrelation_plot(results)},
+                     {"autocorrelation", autocorrelation_plot(results, point.options.S)},
                      {"mass", mass_plot(point, results, "x")},
                      {"f", entry ? coupling_plot({*entry}) : Plot{}}};
     for (const std::string field : {"lnz", "theta", "eta"})

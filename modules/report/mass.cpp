@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "report/results.h"
+#include "stats/chains.h"
 
 namespace opencusp {
 namespace {
@@ -64,7 +65,7 @@ std::vector<double> inverse_variances(const std::vector<Observable>& masses, dou
     std::vector<double> weights;
     double total = 0;
     for (const Observable& mass : masses) {
-        const double error = gamma_method(mass, S).error;
+        const double error = estimate_by_rows(mass, S).error;
         weights.push_back(error > 0 ? 1 / (error * error) : 1);
         total += weights.back();
     }

@@ -16,7 +16,11 @@ double chi_squared_tail(double chi_squared, int freedom);
 /// Below this replica_q, `gamma_method` takes the error from the scatter of the replicas.
 constexpr double scatter_q = 0.01;
 
-/// `gamma_method` on a stretch of values, without the numbers of their configurations.
+/// `gamma_method` with lags that count measurements, however these are spaced. So count / 2 tau_int
+/// of them are independent, but tau_int times spacing is a time only on an even chain.
+Estimate estimate_by_rows(const Observable& observable, double S = 2);
+
+/// The same on a stretch of values, without the numbers of their configurations.
 /// A trend of this slope is no fluctuation.
 Estimate estimate_of(std::span<const double> values, double slope = 0);
 

@@ -1,15 +1,16 @@
 // The Gamma method.
 //
-// Lags count measurements and not configuration numbers. Whatever the strides and gaps, the
-// variance of the mean is the sum of the covariances of all pairs over N^2, and measurements that
-// are many rows apart are also far apart in the chain. So the sum over a window of rows estimates
-// it.
+// For the error, lags count measurements and not configuration numbers. Whatever the strides and
+// gaps, the variance of the mean is the sum of the covariances of all pairs over N^2, and
+// measurements that are many rows apart are also far apart in the chain. So the sum over a window
+// of rows estimates it.
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
 #include "stats/chains.h"
 #include "stats/lags.h"
+#include "stats/times.h"
 
 namespace opencusp {
 namespace {
@@ -39,6 +40,12 @@ std::int64_t median_step(std::span<const History> chains) {
     return step_of_rank(chains, (steps_up_to(chains, INT64_MAX) + 1) / 2);
 }
 
+/// The least step that is no exception: 32 steps, and one in a hundred, are at most this long.
+std::int64_t fine_step(std::span<const History> chains, std::int64_t count) {
+    const std::int64_t median = median_step(chains), rank = std::max<std::int64_t>(32, count / 100);
+    return count > 64 ? std::min(median, step_of_rank(chains, rank)) : median;
+}
+
 /// The parts of the chains in which no step is above the limit, without the shortest ones.
 std::vector<Stretch> dense_stretches(std::span<const History> chains,
                                      const std::vector<Stretch>& whole, std::int64_t limit) {
@@ -57,8 +64,8 @@ std::vector<Stretch> dense_stretches(std::span<const History> chains,
 
 // ---- The window
 
-/// Sums rho until the bias of stopping falls more slowly than the noise of going on rises, but at
-/// least to `least_window`, and at most over half the longest stretch. Leaves the value 0.
+/// Sums rho over the automatic window, but at least to `least_window`, and at most over half the
+/// longest stretch. Leaves the value 0.
 Estimate sum_window(const std::vector<Stretch>& stretches, double S, int least_window) {
     Estimate estimate;
     std::size_t lags = 1;
@@ -80,12 +87,9 @@ Estimate sum_window(const std::vector<Stretch>& stretches, double S, int least_w
     for (std::size_t W = 1; W < lags; W++) {
         if (W == gamma.size()) extend_autocovariance(stretches, gamma);
         sum += gamma[W] / variance;
-        tau = std::max(sum, 0.5 + std::numeric_limits<double>::epsilon());
+        tau = std::max(sum, least_tau);
         estimate.window = static_cast<int>(W);
-        const double decay_time = S / std::log((2 * tau + 1) / (2 * tau - 1));
-        if (estimate.window >= least_window &&
-            std::exp(-estimate.window / decay_time) < decay_time / std::sqrt(W * N))
-            break;
+        if (estimate.window >= least_window && is_long_enough(estimate.window, tau, N, S)) break;
     }
     lags = std::min<std::size_t>(lags, 2 * estimate.window + 6);
     while (gamma.size() < lags) extend_autocovariance(stretches, gamma);
@@ -111,9 +115,7 @@ Estimate within_chains(std::span<const History> chains, double S) {
         count += std::ssize(chain.value);
     }
     // A minority at a finer stride has a long tail that the automatic window of all would cut off.
-    const std::int64_t spacing = median_step(chains);
-    const std::int64_t fine =
-        count > 64 ? step_of_rank(chains, std::max<std::int64_t>(32, count / 100)) : spacing;
+    const std::int64_t spacing = median_step(chains), fine = fine_step(chains, count);
     const std::vector<Stretch> dense =
         fine < spacing ? dense_stretches(chains, whole, fine) : std::vector<Stretch>{};
     Estimate estimate = sum_window(whole, S, dense.empty() ? 0 : sum_window(dense, S, 0).window);
@@ -169,7 +171,7 @@ double chi_squared_tail(double chi_squared, int freedom) {
     return tail;
 }
 
-Estimate gamma_method(const Observable& observable, double S) {
+Estimate estimate_by_rows(const Observable& observable, double S) {
     const Samples& chains = observable.fluctuations;
     Estimate estimate = within_chains(chains, S);
     estimate.value = observable.value;
@@ -177,6 +179,18 @@ Estimate gamma_method(const Observable& observable, double S) {
         estimate.error = NAN;
     else if (chains.size() > 1)
         compare_replicas(chains, S, estimate);
+    return estimate;
+}
+
+Estimate gamma_method(const Observable& observable, double S) {
+    const Samples& chains = observable.fluctuations;
+    Estimate estimate = estimate_by_rows(observable, S);
+    const std::int64_t even_steps =
+        steps_up_to(chains, estimate.spacing) - steps_up_to(chains, estimate.spacing - 1);
+    if (even_steps < estimate.count - std::ssize(chains)) {
+        estimate.spacing = fine_step(chains, estimate.count);
+        measure_times(chains, S, estimate);
+    }
     return estimate;
 }
 

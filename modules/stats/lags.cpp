@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <memory>
 
 #include "opencusp/utils.h"
@@ -52,6 +53,11 @@ void extend_autocovariance(const std::vector<Stretch>& stretches, std::vector<do
             pairs += stretch.value.size() - std::min(t, stretch.value.size());
         gamma.push_back(pairs == 0 ? 0 : data[t - first] / n / pairs);
     }
+}
+
+bool is_long_enough(int window, double tau, double N, double S) {
+    const double decay_time = S / std::log((2 * tau + 1) / (2 * tau - 1));
+    return std::exp(-window / decay_time) < decay_time / std::sqrt(window * N);
 }
 
 }  // namespace opencusp
