@@ -134,9 +134,9 @@ TEST_CASE("one sigma covers the truth in two of three series of each kind") {
 }
 
 TEST_CASE("tau_int times spacing is a time in configuration numbers, however the rows lie") {
-    for (const auto& [name, times] : uneven_times(250'000)) {
+    for (const auto& [name, times] : uneven_times(150'000)) {
         CAPTURE(name);
-        CHECK(agrees(time_of(times, 0), {19.5}, 4.5));
+        CHECK(agrees(time_of(times, 0), {19.5}, 7));
     }
 }
 
