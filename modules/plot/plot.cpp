@@ -10,9 +10,13 @@
 #include <filesystem>
 
 #include "plot/plot_files.h"
+#include "utils/files.h"
 
 namespace opencusp {
 namespace {
+
+/// How every script of `draw_plot` begins.
+constexpr std::string_view script_signature = "# Run gnuplot on this file, in its directory.\n";
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their yellow.
 constexpr std::array palette{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
@@ -185,6 +189,32 @@ std::string draw_plot(const std::string& stem, const Plot& plot, PlotFormat form
     remove_file(picture);
     if (status == 127) return "gnuplot is not installed, so the plots are left as scripts and data";
     return "gnuplot failed on " + stem + ".gp; run it in that directory to see why";
+}
+
+RenewedPlot renew_plot(const std::string& stem, const Plot& plot, PlotFormat format) {
+    const bool is_wanted = format != PlotFormat::none && !plot.panels.empty();
+    const std::string picture = stem + (format == PlotFormat::svg ? ".svg" : ".png");
+    // The script vouches for the files beside it, and so goes last.
+    const bool is_ours = beginning_of(stem + ".gp").starts_with(script_signature);
+    RenewedPlot renewed;
+    std::vector<std::string> strangers;
+    for (const std::string& path : {stem + ".png", stem + ".svg", stem + ".dat", stem + ".gp"}) {
+        if (!file_exists(path)) continue;
+        const bool is_made = path == picture || path.ends_with(".dat") || path.ends_with(".gp");
+        if (!is_ours) {
+            strangers.push_back(path);
+        } else if (!is_wanted || !is_made) {
+            remove_file(path);
+            renewed.removed.push_back(path);
+        }
+    }
+    renewed.is_drawn = is_wanted && strangers.empty();
+    if (renewed.is_drawn) renewed.warning = draw_plot(stem, plot, format);
+    if (!strangers.empty())
+        renewed.warning = "the plot " + join(strangers, ", ") +
+                          " is left as it is and does not show these results, since no script "
+                          "of openCusp goes with it; remove it";
+    return renewed;
 }
 
 Series histogram(const std::string& label, std::span<const double> samples, double low, double high,

@@ -5,7 +5,14 @@
 
 namespace opencusp {
 
-/// How every script of `draw_plot` begins.
-constexpr std::string_view script_signature = "# Run gnuplot on this file, in its directory.\n";
+struct RenewedPlot {
+    bool is_drawn = false;
+    std::vector<std::string> removed;
+    std::string warning;  ///< empty if there is none
+};
+
+/// `draw_plot`, over the files of an earlier plot and over no others. It removes those that are not
+/// made again, which is all of them for a plot without panels.
+RenewedPlot renew_plot(const std::string& stem, const Plot& plot, PlotFormat format);
 
 }  // namespace opencusp

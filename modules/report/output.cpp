@@ -8,22 +8,11 @@
 #include <fstream>
 
 #include "plot/plot_files.h"
+#include "utils/files.h"
 #include "utils/tables.h"
 
 namespace opencusp {
 namespace {
-
-/// Empty for a missing file, and for a pipe or a device, which has no contents to lose.
-std::string beginning_of(const std::string& path) {
-    std::error_code missing;
-    if (!std::filesystem::is_regular_file(path, missing)) return "";
-    std::ifstream file(path, std::ios::binary);
-    if (!file) bad_input("cannot read %s: %s", path.c_str(), std::strerror(errno));
-    std::string text(1 << 16, '\0');
-    file.read(text.data(), std::ssize(text));
-    text.resize(file.gcount());
-    return text;
-}
 
 [[noreturn]] void refuse_to_replace(const std::string& path, const char* what, const char* writer) {
     bad_input(
@@ -72,29 +61,12 @@ void renew_plots(const NamedPlots& plots, const std::string& name, const Analysi
     const std::string common = options.plot_dir + "/" + name + ".";
     bool has_drawn = false;
     for (const auto& [kind, plot] : plots) {
-        const std::string stem = common + kind;
-        const bool is_drawn = options.plots != PlotFormat::none && !plot.panels.empty();
-        const std::string picture = stem + (options.plots == PlotFormat::svg ? ".svg" : ".png");
-        // The script vouches for the files beside it, and so goes last.
-        const bool is_ours = beginning_of(stem + ".gp").starts_with(script_signature);
-        std::vector<std::string> strangers;
-        for (const std::string& path :
-             {stem + ".png", stem + ".svg", stem + ".dat", stem + ".gp"}) {
-            const bool is_renewed =
-                is_drawn && (path == picture || path.ends_with(".dat") || path.ends_with(".gp"));
-            if (!is_ours && file_exists(path)) strangers.push_back(path);
-            if (is_ours && !is_renewed) remove_stale(path, written);
-        }
-        if (!strangers.empty()) {
-            warnings.push_back("the plot " + join(strangers, ", ") +
-                               " is left as it is and does not show these results, since no script "
-                               "of cusp-analyse goes with it; remove it");
-        } else if (is_drawn) {
-            has_drawn = true;
-            const std::string problem = draw_plot(stem, plot, options.plots);
-            if (!problem.empty() && std::ranges::count(warnings, problem) == 0)
-                warnings.push_back(problem);
-        }
+        const RenewedPlot renewed = renew_plot(common + kind, plot, options.plots);
+        has_drawn = has_drawn || renewed.is_drawn;
+        written.removed.insert(written.removed.end(), renewed.removed.begin(),
+                               renewed.removed.end());
+        if (!renewed.warning.empty() && std::ranges::count(warnings, renewed.warning) == 0)
+            warnings.push_back(renewed.warning);
     }
     if (has_drawn) written.made.push_back(common + "*");
 }

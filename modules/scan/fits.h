@@ -3,8 +3,8 @@
 
 #include "loops/loops.h"
 #include "report/output.h"
-#include "scan/least_squares.h"
 #include "scan/scan.h"
+#include "stats/least_squares.h"
 
 namespace opencusp {
 

@@ -9,6 +9,7 @@
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
+#include <fstream>
 #include <utility>
 
 namespace opencusp {
@@ -118,6 +119,17 @@ void make_directory(const std::string& path) {
     std::error_code error;
     std::filesystem::create_directories(path, error);
     if (error) cannot("make the directory", path, error.value());
+}
+
+std::string beginning_of(const std::string& path) {
+    std::error_code missing;
+    if (!std::filesystem::is_regular_file(path, missing)) return "";
+    std::ifstream file(path, std::ios::binary);
+    if (!file) bad_input("cannot read %s: %s", path.c_str(), std::strerror(errno));
+    std::string text(1 << 16, '\0');
+    file.read(text.data(), std::ssize(text));
+    text.resize(file.gcount());
+    return text;
 }
 
 std::string read_file(const std::string& path, std::int64_t most_bytes) {

@@ -21,6 +21,10 @@ std::optional<OutputFile> take_lock_file(const std::string& path);
 /// Both go on where a file system has no locks. This then gives the cause, and otherwise "".
 std::string why_unlocked(const OutputFile& file);
 
+/// The first 64 KiB, by which to tell whose file it is. Empty for a missing file, and for a pipe or
+/// a device, which has no contents to lose.
+std::string beginning_of(const std::string& path);
+
 /// Adds all of the text, or fails and leaves the file as it was.
 void append_text(const OutputFile& file, std::string_view text);
 

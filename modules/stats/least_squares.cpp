@@ -1,5 +1,5 @@
 // By Gram-Schmidt and not by the normal equations, since powers of 1/g are nearly parallel.
-#include "scan/least_squares.h"
+#include "stats/least_squares.h"
 
 #include <cmath>
 #include <numeric>
