@@ -188,6 +188,27 @@ TEST_CASE("replicas of both discretisations run to ntr_max, and widen a range th
     CHECK(contains(read_file(scratch / "log/s-wilson-N4-g100-r1.log"), "Range widened"));
 }
 
+TEST_CASE("with [Measurements] the scan runs cusp-measure, and takes its weights") {
+    const Scratch scratch;
+    const std::string sections = "[HMC parameters]\nmu 0.1\n[Measurements]\n";
+    put_scan(scratch, "g 100\nerror 1\nreplicas 2\n", sections);
+    scan_well(scratch, {.ranks = 2}, " -rmold");
+    const Table results = read_table(scratch / "dat/s-staggered-N4-g100.results.dat");
+    CHECK(find_parameter(results.header.parameters, "reweighting") == "mu");
+    const auto cell = [&](const char* column) { return scan_column(scratch, column).at(0); };
+    CHECK(row_count(read_table(scratch / "dat/s-staggered-N4-g100-r1.measure.dat")) ==
+          cell("last"));
+    CHECK(
+        agrees(chain_mean(cell("f"), cell("error"), 100, cell("tau_int")), {cell("f_loops")}, 0.3));
+
+    const std::string table = scan_bytes_of(scratch);
+    scan_well(scratch);
+    CHECK(scan_bytes_of(scratch) == table);
+    put_scan(scratch, "g 100\nerror 1\nreplicas 2\n", sections + "spectrum no\n");
+    CHECK(contains(run_command(scratch, scan_command).err,
+                   "has spectrum yes, but s.in now gives no"));
+}
+
 TEST_CASE("--dry-run estimates time and disk and writes nothing, and bad input names its line") {
     const Scratch scratch;
     put_scan(scratch, two_points, "[MD trajectories]\nntr 5\n");
@@ -202,6 +223,8 @@ TEST_CASE("--dry-run estimates time and disk and writes nothing, and bad input n
         {two_points + "omit 4 50\n", "no point of the scan"},
         {"g 30\nerror 1\nntr_max 60\n", "ntr_max"},
         {two_points + "[HMC parameters]\nmu 0.1\n", "weights"},
+        {two_points + "[Measurements]\nmu 0.1\n", "takes this from [HMC parameters]"},
+        {two_points + "[Measurements]\nspectrun no\n", "did you mean"},
         {two_points + "[Trace]\nnscr 2\n", "did you mean"}};
     for (const auto& [scan, message] : mistakes) {
         put_scan(scratch, scan);

@@ -1,4 +1,4 @@
-.PHONY: scan results check-stopping
+.PHONY: scan results check-stopping check-limit
 
 $(BUILD)/devel/check_scan: | $(BUILD)/devel/kill_shim.so
 
@@ -19,3 +19,6 @@ results: $(BUILD)/bin/cusp-scan ## the two scans of doc/results.md, in build/res
 
 check-stopping: $(BUILD)/devel/check_scan ## the bias of stopping at a target error, on known series
 	@. devel/scripts/mpi-env && $< '[.stopping]'
+
+check-limit: $(BUILD)/devel/check_scan ## how often the limit of a scan covers the truth, on made-up scans
+	@. devel/scripts/mpi-env && $< '[.limit]'

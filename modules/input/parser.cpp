@@ -75,6 +75,10 @@ const InputLine* find_line(const Section& section, const std::string& tag) {
     return nullptr;
 }
 
+bool has_section(const Input& input, const std::string& name) {
+    return std::ranges::count(input.lines, name, &InputLine::section) > 0;
+}
+
 bool is_automatic(const Section& section, const std::string& tag) {
     const InputLine* const line = find_line(section, tag);
     if (line == nullptr) return true;
@@ -103,6 +107,8 @@ Input parse_input(const std::string& bytes, const std::string& path) {
             bad_input("%s:%d: the section [%s] is repeated; it also starts in line %d",
                       path.c_str(), number, section.c_str(), line_of_section[section]);
     }
+    for (const auto& [name, number] : line_of_section)
+        if (!has_section(input, name)) input.lines.push_back({name, "", "", number});
     return input;
 }
 
@@ -119,7 +125,7 @@ Section open_section(Input& input, const std::string& name, const std::vector<st
         fail("the section [%s] must be added to known_sections in %s", name.c_str(), __FILE__);
     for (const InputLine& line : input.lines) {
         const auto matches = [&](const std::string& tag) { return same_word(tag, line.tag); };
-        if (line.section == name && std::ranges::none_of(tags, matches))
+        if (line.section == name && !line.tag.empty() && std::ranges::none_of(tags, matches))
             bad_input("%s:%d: unknown tag %s in [%s]%s", input.path.c_str(), line.number,
                       in_quotes(line.tag).c_str(), name.c_str(),
                       suggestion(line.tag, tags).c_str());

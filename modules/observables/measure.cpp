@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "discretisations/discretisation.h"
-#include "observables/parameters.h"
+#include "observables/measure_job.h"
 #include "opencusp/exact.h"
 
 namespace opencusp {
@@ -141,21 +141,6 @@ Measurement measure_configuration(const Run& run, const MeasureParameters& param
     return measurement;
 }
 
-double measurement_bytes(const MeasureParameters& parameters, const Model& model,
-                         const Lattice& lattice) {
-    constexpr double spinors = 8;  // the Lanczos vectors, or those of the stochastic weight
-    const double a_site = sizeof(double) * boson_width + sizeof(Complex) * spinor_width * spinors +
-                          dirac_solver_bytes_per_site();
-    const bool exact_weight =
-        parameters.regulator.mu > 0 && parameters.weight == WeightMethod::exact;
-    double on_root = 0;
-    if (parameters.determinant || exact_weight) on_root = exact_determinant_bytes(lattice.size);
-    if (exact_weight && has_phase(model)) on_root *= 4;  // its slices are twice as large
-    if (exact_weight && parameters.regulator.preconditioned)
-        on_root = std::max(on_root, dense_matrix_bytes(lattice.size));
-    return a_site * lattice.local_volume + (lattice.comm.rank == 0 ? on_root : 0);
-}
-
 /// "from 0.06 to 0.07".
 std::string range_text(const std::vector<double>& values) {
     const auto [low, high] = std::minmax_element(values.begin(), values.end());
@@ -193,10 +178,28 @@ void summarise(Job& job, const MeasureParameters& parameters, const Table& table
                                      largest));
 }
 
-bool measure_ensemble(const Arguments& arguments, Input& input, const Run& run,
-                      const Ensemble& ensemble) {
-    const std::vector<int> numbers = select_configurations(MPI_COMM_WORLD, ensemble);
-    const MeasureParameters parameters = read_measurements(input, run, ensemble, numbers);
+}  // namespace
+
+double measurement_bytes(const MeasureParameters& parameters, const Model& model,
+                         const Lattice& lattice) {
+    constexpr double spinors = 8;  // the Lanczos vectors, or those of the stochastic weight
+    const double a_site = sizeof(double) * boson_width + sizeof(Complex) * spinor_width * spinors +
+                          dirac_solver_bytes_per_site();
+    const bool exact_weight =
+        parameters.regulator.mu > 0 && parameters.weight == WeightMethod::exact;
+    double on_root = 0;
+    if (parameters.determinant || exact_weight) on_root = exact_determinant_bytes(lattice.size);
+    if (exact_weight && has_phase(model)) on_root *= 4;  // its slices are twice as large
+    if (exact_weight && parameters.regulator.preconditioned)
+        on_root = std::max(on_root, dense_matrix_bytes(lattice.size));
+    return a_site * lattice.local_volume + (lattice.comm.rank == 0 ? on_root : 0);
+}
+
+bool measure_ensemble(Supervisor* supervisor, const Arguments& arguments, Input& input,
+                      const Run& run, const Ensemble& ensemble) {
+    MPI_Comm comm = ranks_of(supervisor);
+    const std::vector<int> numbers = select_configurations(comm, ensemble);
+    const MeasureParameters parameters = read_measurements(input, run, ensemble, numbers, comm);
 
     JobPlan plan;
     plan.kind = "measure";
@@ -215,15 +218,13 @@ bool measure_ensemble(const Arguments& arguments, Input& input, const Run& run,
         require_regulator(fields.lattice->comm, ensemble, number, parameters.regulator);
         return measure_configuration(run, parameters, number, fields);
     };
-    return run_job(arguments, input, run, plan, [&](Job& job) {
+    return run_job(supervisor, arguments, input, run, plan, [&](Job& job) {
         summarise(job, parameters, run_survey(job, ensemble, survey));
     });
 }
 
-}  // namespace
-
 void run_measure_job(const Arguments& arguments) {
-    for_each_ensemble(arguments, std::bind_front(measure_ensemble, std::cref(arguments)));
+    for_each_ensemble(arguments, std::bind_front(measure_ensemble, nullptr, std::cref(arguments)));
 }
 
 }  // namespace opencusp

@@ -37,23 +37,22 @@ std::string regulator_text(const Regulator& regulator) {
 }
 
 /// The first of the numbers that has a file, or 0. Those before it may be yet to be generated, or
-/// may have been measured and removed. Collective over MPI_COMM_WORLD.
-int first_stored(const Ensemble& ensemble, const std::vector<int>& numbers) {
-    if (ensemble.source != Source::stored) return 0;
-    const std::vector<int> stored =
-        list_configurations(MPI_COMM_WORLD, ensemble.cnfg_dir, ensemble.name);
+/// may have been measured and removed. Collective.
+int first_stored(MPI_Comm comm, const Ensemble& ensemble, const std::vector<int>& numbers) {
+    if (ensemble.source != Source::stored || numbers.empty()) return 0;
+    const std::vector<int> stored = list_configurations(comm, ensemble.cnfg_dir, ensemble.name);
     for (const int number : numbers)
         if (std::binary_search(stored.begin(), stored.end(), number)) return number;
     return 0;
 }
 
-Regulator read_regulator(const Section& section, const Ensemble& ensemble,
+Regulator read_regulator(MPI_Comm comm, const Section& section, const Ensemble& ensemble,
                          const std::vector<int>& numbers) {
     const Regulator typed{read_real(section, "mu", mu_bounds, 0),
                           read_switch(section, "preconditioner", true)};
-    const int first = first_stored(ensemble, numbers);
+    const int first = first_stored(comm, ensemble, numbers);
     if (first == 0) return typed;
-    const Regulator stored = stored_regulator(MPI_COMM_WORLD, ensemble, first, typed);
+    const Regulator stored = stored_regulator(comm, ensemble, first, typed);
     const auto adopt = [&](const std::string& tag, bool differs, const std::string& value) {
         if (!differs) return;
         if (has_tag(section, tag))
@@ -91,7 +90,7 @@ WeightMethod read_weight_method(const Section& section, Extent size,
 }  // namespace
 
 MeasureParameters read_measurements(Input& input, const Run& run, const Ensemble& ensemble,
-                                    const std::vector<int>& numbers) {
+                                    const std::vector<int>& numbers, MPI_Comm comm) {
     const Section section =
         open_section(input, "Measurements",
                      {"correlators", "fermion_sources", "symmetry", "spectrum", "determinant",
@@ -104,7 +103,7 @@ MeasureParameters read_measurements(Input& input, const Run& run, const Ensemble
     parameters.symmetry = read_switch(section, "symmetry", false);
     parameters.spectrum = read_switch(section, "spectrum", true);
     parameters.determinant = read_determinant(section, run.size);
-    parameters.regulator = read_regulator(section, ensemble, numbers);
+    parameters.regulator = read_regulator(comm, section, ensemble, numbers);
     parameters.weight = read_weight_method(section, run.size, parameters);
 
     WeightSampling& sampling = parameters.sampling;

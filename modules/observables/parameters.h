@@ -21,10 +21,9 @@ struct MeasureParameters {
     Parameters header;  ///< all of this, for the tables
 };
 
-/// The regulator is that of the first selected configuration that has a file. Collective over
-/// MPI_COMM_WORLD.
+/// The regulator is that of the first selected configuration that has a file. Collective.
 MeasureParameters read_measurements(Input& input, const Run& run, const Ensemble& ensemble,
-                                    const std::vector<int>& numbers);
+                                    const std::vector<int>& numbers, MPI_Comm comm);
 
 /// Bad input if the configuration's file names another regulator. Collective.
 void require_regulator(MPI_Comm comm, const Ensemble& ensemble, int number,

@@ -181,9 +181,9 @@ std::string draw_plot(const std::string& stem, const Plot& plot, PlotFormat form
     const std::string picture = stem + (format == PlotFormat::svg ? ".svg" : ".png");
     const PlotFiles files = plot_files(name, plot, format);
     make_directory(path.parent_path());
-    remove_file(picture);
     replace_file(stem + ".dat", files.data);
     replace_file(stem + ".gp", files.script);
+    remove_file(picture);
     const int status = run_gnuplot(path.parent_path(), name + ".gp");
     if (status == 0) return "";
     remove_file(picture);

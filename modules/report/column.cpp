@@ -194,7 +194,10 @@ void export_column(const Arguments& arguments, const std::vector<ColumnData>& fi
             "\". pyerrors takes other names as independent; choose one with --ensemble");
     const std::string& path = option_value(arguments, "--json");
     const bool loses_others = exports_others(path, named.name);
-    write_export(path, {join(warnings, "; ")}, {export_entry(named, chain_names(ensembles))});
+    const ResultFile file =
+        export_file(path, {join(warnings, "; ")}, {export_entry(named, chain_names(ensembles))});
+    Written written;
+    renew_files({&file, 1}, written, [] {});
     if (loses_others)
         warnings.push_back(path + " held an export of other observables, and now holds only " +
                            named.name);
@@ -242,7 +245,7 @@ void analyse_table(const Arguments& arguments) {
     std::string label = request.column;
     std::ranges::replace(label, ' ', '_');
     std::vector<Average> result(1);
-    result[0].estimate = estimate_by_rows(mean);
+    result[0].estimate = estimate_with_rounding(mean);
     result[0].named = {label, std::move(mean), weighted};
     result[0].replicas = paths;
     diagnose(result, stuck, warnings);

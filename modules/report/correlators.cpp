@@ -5,7 +5,6 @@
 
 #include "discretisations/discretisation.h"
 #include "report/results.h"
-#include "stats/chains.h"
 
 namespace opencusp {
 namespace {
@@ -79,9 +78,9 @@ std::optional<Average> fit_mass(const AnalysisPoint& point, Correlator rows, Num
     const int last = std::max(point.options.plateau[1], channel.first);
     std::vector<Observable> plateau;
     for (int t = 0; t < std::ssize(channel.rows); t++) {
-        channel.correlator.push_back(estimate_by_rows(channel.rows[t], S));
+        channel.correlator.push_back(estimate_with_rounding(channel.rows[t], S));
         std::optional<Observable> mass = row_mass(point.run, channel, t);
-        channel.effective.push_back(mass ? std::optional(estimate_by_rows(*mass, S))
+        channel.effective.push_back(mass ? std::optional(estimate_with_rounding(*mass, S))
                                          : std::nullopt);
         if (mass && t == channel.first + std::ssize(plateau) && t <= last)
             plateau.push_back(std::move(*mass));

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <limits>
 
 #include "stats/chains.h"
 
@@ -78,7 +79,27 @@ void diagnose_replicas(const std::vector<const Average*>& averages, Warnings& wa
                            join(replicas, ", "));
 }
 
+void diagnose_rounding(const std::vector<Average>& averages, Warnings& warnings) {
+    std::vector<std::string> names;
+    for (const Average& entry : averages)
+        if (entry.estimate.error > 0 && entry.estimate.error <= rounding_of(entry.estimate.value))
+            names.push_back(entry.named.name);
+    if (!names.empty())
+        warnings.push_back("double precision cannot resolve the statistical error of " +
+                           join(names, ", ") + ", so the error given is that of rounding");
+}
+
 }  // namespace
+
+double rounding_of(double value) {
+    return 4 * std::numeric_limits<double>::epsilon() * std::abs(value);
+}
+
+Estimate estimate_with_rounding(const Observable& observable, double S) {
+    Estimate estimate = estimate_by_rows(observable, S);
+    if (estimate.error > 0) estimate.error = std::max(estimate.error, rounding_of(estimate.value));
+    return estimate;
+}
 
 void diagnose(const std::vector<Average>& averages, const std::vector<std::string>& stuck,
               Warnings& warnings) {
@@ -88,6 +109,7 @@ void diagnose(const std::vector<Average>& averages, const std::vector<std::strin
     if (stuck.empty()) diagnose_length(tested, warnings);
     diagnose_drift(tested, stuck, warnings);
     diagnose_replicas(tested, warnings);
+    diagnose_rounding(averages, warnings);
 }
 
 void diagnose_weights(const Samples& weights, const std::string& subject, Warnings& warnings) {

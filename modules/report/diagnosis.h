@@ -13,8 +13,16 @@ struct Average {
     bool is_tested = true;              ///< whether `diagnose` looks at it
 };
 
-/// Warns of chains that are too short or still drift, and of replicas that disagree. Nothing more
-/// is said of the length or the drift of those that are `stuck`.
+/// What rounding may do to a result of this size. Part of it is the same on all configurations, so
+/// no number of them brings the error below this.
+double rounding_of(double value);
+
+/// `estimate_by_rows`, with an error of at least the rounding, unless all values are equal.
+Estimate estimate_with_rounding(const Observable& observable, double S = 2);
+
+/// Warns of chains that are too short or still drift, of replicas that disagree, and of errors that
+/// are those of rounding. Nothing more is said of the length or the drift of those that are
+/// `stuck`.
 void diagnose(const std::vector<Average>& averages, const std::vector<std::string>& stuck,
               Warnings& warnings);
 

@@ -21,6 +21,12 @@ namespace {
         path.c_str(), what, writer);
 }
 
+void remove_stale(const std::string& path, Written& written) {
+    if (!file_exists(path)) return;
+    remove_file(path);
+    written.removed.push_back(path);
+}
+
 }  // namespace
 
 void require_replaceable_export(const std::string& path) {
@@ -44,16 +50,31 @@ void require_replaceable_table(const std::string& path, const std::string& marke
         refuse_to_replace(path, "such a table", writer);
 }
 
-void remove_stale(const std::string& path, Written& written) {
-    if (!file_exists(path)) return;
-    remove_file(path);
-    written.removed.push_back(path);
+ResultFile text_file(const std::string& path, std::string text) {
+    if (text.empty()) return {path};
+    return {path, [text = std::move(text)](std::ostream& out) { out << text; }};
 }
 
-void renew_table(const std::string& path, const std::string& text, Written& written) {
-    if (text.empty()) return remove_stale(path, written);
-    replace_file(path, text);
-    written.made.push_back(path);
+void renew_files(std::span<const ResultFile> files, Written& written,
+                 const std::function<void()>& then) {
+    if (files.empty()) return then();
+    const ResultFile& file = files.front();
+    const auto renew_others = [&] { renew_files(files.subspan(1), written, then); };
+    if (!file.write) {
+        renew_others();
+        return remove_stale(file.path, written);
+    }
+    if (std::error_code ignored; std::filesystem::is_directory(file.path, ignored))
+        fail("cannot write %s: it is a directory", file.path.c_str());
+    // This file waits under its temporary name while the others are written.
+    replace_file(file.path, [&](const std::string& temporary) {
+        std::ofstream out(temporary, std::ios::binary);
+        if (out) file.write(out);
+        if (out) out.close();
+        if (!out) fail("cannot write %s: %s", file.path.c_str(), std::strerror(errno));
+        renew_others();
+    });
+    written.made.insert(written.made.begin(), file.path);
 }
 
 void renew_plots(const NamedPlots& plots, const std::string& name, const AnalysisOptions& options,
@@ -88,15 +109,12 @@ std::vector<ChainName> chain_names(const std::vector<std::string>& ensembles) {
     return names;
 }
 
-void write_export(const std::string& path, const ExportHeader& header,
-                  const std::vector<ExportEntry>& entries) {
-    replace_file(path, [&](const std::string& temporary) {
-        std::ofstream file(temporary, std::ios::binary);
-        if (file)
-            write_pyerrors_json(header, entries, [&](std::string_view text) { file << text; });
-        if (file) file.close();
-        if (!file) fail("cannot write %s: %s", path.c_str(), std::strerror(errno));
-    });
+ResultFile export_file(const std::string& path, ExportHeader header,
+                       std::vector<ExportEntry> entries) {
+    if (entries.empty()) return {path};
+    return {path, [header = std::move(header), entries = std::move(entries)](std::ostream& out) {
+                write_pyerrors_json(header, entries, [&](std::string_view text) { out << text; });
+            }};
 }
 
 }  // namespace opencusp

@@ -1,6 +1,8 @@
 // The last stage of cusp-analyse: tables, text, plots and exports.
 #pragma once
 
+#include <iosfwd>
+
 #include "report/results.h"
 #include "stats/export.h"
 
@@ -48,7 +50,7 @@ NamedPlots scan_plots(const std::vector<ScanEntry>& scan);
 // ---- runs.cpp
 
 /// Writes the files of cusp-analyse for one point, prints nothing, and returns the warnings.
-Warnings analyse_quietly(const AnalysisPoint& point);
+Warnings write_quietly(const AnalysisPoint& point, const PointResults& results);
 
 // ---- output.cpp. An analysis replaces or removes only what an analysis has written.
 
@@ -66,11 +68,19 @@ struct Written {
     std::vector<std::string> made, removed;
 };
 
-/// Removes a result of an earlier analysis that this one does not have.
-void remove_stale(const std::string& path, Written& written);
+/// A file of results. One without `write` is a result that this analysis does not have.
+struct ResultFile {
+    std::string path;
+    std::function<void(std::ostream&)> write{};
+};
 
-/// Writes the file, or with no text removes that of an earlier analysis.
-void renew_table(const std::string& path, const std::string& text, Written& written);
+/// Without `write` if the text is empty.
+ResultFile text_file(const std::string& path, std::string text);
+
+/// Replaces or removes the files of an earlier analysis, but none unless all can be written and
+/// `then`, which is called after that, succeeds too.
+void renew_files(std::span<const ResultFile> files, Written& written,
+                 const std::function<void()>& then);
 
 /// Draws the plots as <plot_dir>/<name>.<kind>.*, and removes older ones that are not drawn again.
 void renew_plots(const NamedPlots& plots, const std::string& name, const AnalysisOptions& options,
@@ -79,7 +89,8 @@ void renew_plots(const NamedPlots& plots, const std::string& name, const Analysi
 /// The names for pyerrors of the chains that made these ensembles, such as e or e-r1.
 std::vector<ChainName> chain_names(const std::vector<std::string>& ensembles);
 
-void write_export(const std::string& path, const ExportHeader& header,
-                  const std::vector<ExportEntry>& entries);
+/// Without `write` if there are no entries. Their observables must outlive it.
+ResultFile export_file(const std::string& path, ExportHeader header,
+                       std::vector<ExportEntry> entries);
 
 }  // namespace opencusp

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "discretisations/discretisation.h"
+#include "input/lines.h"
 #include "job/model_header.h"
 #include "report/results.h"
 
@@ -35,6 +36,12 @@ std::vector<AnalysisPoint> read_replicas(Input& input) {
     Warnings warnings = inventory.remarks;
     std::ranges::copy(inventory.unused_tables, std::back_inserter(warnings));
 
+    if (const Section scan{&input, "Scan"}; has_tag(scan, "g") || has_tag(scan, "Ns"))
+        warnings.push_back(
+            format("cusp-analyse passes over [Scan]; the points of cusp-scan have "
+                   "input files of their own in %s",
+                   run.dat_dir.c_str()));
+
     std::vector<AnalysisPoint> found;
     SharedTable regulated;
     for (const ReplicaFiles& files : inventory.replicas) {
@@ -46,6 +53,7 @@ std::vector<AnalysisPoint> read_replicas(Input& input) {
         AnalysisPoint& point = found.emplace_back();
         point.run = run;
         point.options = options;
+        point.expects_measurements = has_section(input, "Measurements");
         point.replicas.push_back(read_replica(files, options, input.path, warnings));
         if (!regulated) regulated = regulated_table(point.replicas.front());
     }
@@ -102,7 +110,26 @@ void check_namesakes(AnalysisPoint& point, const AnalysisPoint& other) {
     point.warnings.push_back(clash + "; each has results of its own");
 }
 
+/// A point takes all of [Analysis] but `first` and `last` from its first input.
+void warn_of_other_options(AnalysisPoint& point, const AnalysisPoint& next) {
+    const AnalysisOptions &used = point.options, &other = next.options;
+    std::vector<std::string> tags;
+    for (const auto& [tag, differs] : {std::pair{"reweight", used.reweight != other.reweight},
+                                       {"stau", used.S != other.S},
+                                       {"plateau", used.plateau != other.plateau},
+                                       {"plots", used.plots != other.plots},
+                                       {"plot_dir", used.plot_dir != other.plot_dir}})
+        if (differs) tags.emplace_back(tag);
+    if (!tags.empty())
+        point.warnings.push_back(
+            format("its replicas differ in %s of [Analysis]; %s counts, and not %s",
+                   join(tags, ", ").c_str(), point.replicas.front().run.name.c_str(),
+                   next.replicas.front().run.name.c_str()));
+}
+
 void add_replica(AnalysisPoint& point, AnalysisPoint next) {
+    warn_of_other_options(point, next);
+    point.expects_measurements = point.expects_measurements || next.expects_measurements;
     for (const ReplicaTables& known : point.replicas)
         require_independent(known, next.replicas.front());
     if (point.replicas.size() == 1 && point.run.name == point.replicas.front().run.name)

@@ -53,6 +53,7 @@ struct AnalysisPoint {
     double mu = 0;
     Parameters physics;  ///< what the replicas share: size, g, Lm, the operator, source, mu, ...
     std::vector<ReplicaTables> replicas;
+    bool expects_measurements = false;  ///< an input has the section [Measurements]
     bool has_negative_signs = false;
     bool is_weighted = false;  ///< the averages take their weights from the measure tables
     Warnings warnings;

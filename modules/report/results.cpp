@@ -88,7 +88,7 @@ void add_trajectories(const AnalysisPoint& point, PointResults& results) {
 
 Average make_average(const AnalysisPoint& point, const std::string& name, Observable observable,
                      NumbersOf numbers) {
-    Estimate estimate = estimate_by_rows(observable, point.options.S);
+    Estimate estimate = estimate_with_rounding(observable, point.options.S);
     return {{name, std::move(observable), point.is_weighted},
             std::move(estimate),
             replica_names(point, numbers)};

@@ -59,34 +59,31 @@ void require_replaceable_results(const AnalysisPoint& point) {
 /// Returns the warnings. If it `speaks`, it also prints them, after the summary.
 Warnings write_results(const AnalysisPoint& point, const PointResults& results, bool speaks) {
     const Run& run = point.run;
-    Written written;
-    renew_table(table_path(run, "results"), results_table(point, results), written);
-    renew_table(table_path(run, "slices"),
-                results.channels.empty() ? "" : slices_table(point, results), written);
-    if (const std::vector<ExportEntry> entries = export_entries(point, results); entries.empty()) {
-        remove_stale(export_path(run), written);
-    } else {
-        std::vector<std::string> description{point_title(point)};
-        std::ranges::copy(results.warnings, std::back_inserter(description));
-        write_export(export_path(run),
-                     {join(description, "; warning: "),
-                      results_parameters(point, results),
-                      {"replicas", "chains"}},
-                     entries);
-        written.made.push_back(export_path(run));
-    }
+    std::vector<std::string> description{point_title(point)};
+    std::ranges::copy(results.warnings, std::back_inserter(description));
+    const std::array files{text_file(table_path(run, "results"), results_table(point, results)),
+                           text_file(table_path(run, "slices"),
+                                     results.channels.empty() ? "" : slices_table(point, results)),
+                           export_file(export_path(run),
+                                       {join(description, "; warning: "),
+                                        results_parameters(point, results),
+                                        {"replicas", "chains"}},
+                                       export_entries(point, results))};
 
     std::string text = summary_text(point, results);
     if (speaks) std::fputs(text.c_str(), stdout);
     Warnings warnings = results.warnings;
-    renew_plots(point_plots(point, results), run.name, point.options, written, warnings);
+    Written written;
+    make_directory(run.log_dir);
+    renew_files(files, written, [&] {
+        renew_plots(point_plots(point, results), run.name, point.options, written, warnings);
+        for (const std::string& warning : warnings) text += "warning: " + warning + "\n";
+        replace_file(run.log_dir + "/" + run.name + ".analyse.log", text);
+    });
     if (speaks) {
         print_written(written, "  ");
         print_warnings(warnings);
     }
-    for (const std::string& warning : warnings) text += "warning: " + warning + "\n";
-    make_directory(run.log_dir);
-    replace_file(run.log_dir + "/" + run.name + ".analyse.log", text);
     return warnings;
 }
 
@@ -97,17 +94,18 @@ void write_scan(std::vector<ScanEntry> scan, const std::string& name, const Anal
     if (!scan.empty()) std::fputs(scan_text(scan).c_str(), stdout);
     Written written;
     Warnings warnings;
-    renew_table(scan_path(first, name), scan.empty() ? "" : scan_table(scan), written);
-    renew_plots(scan_plots(scan), name, first.options, written, warnings);
+    const std::array files{text_file(scan_path(first, name), scan.empty() ? "" : scan_table(scan))};
+    renew_files(files, written,
+                [&] { renew_plots(scan_plots(scan), name, first.options, written, warnings); });
     print_written(written, "");
     print_warnings(warnings);
 }
 
 }  // namespace
 
-Warnings analyse_quietly(const AnalysisPoint& point) {
+Warnings write_quietly(const AnalysisPoint& point, const PointResults& results) {
     require_replaceable_results(point);
-    return write_results(point, analyse_point(point), false);
+    return write_results(point, results, false);
 }
 
 void analyse_runs(const Arguments& arguments) {
@@ -137,12 +135,14 @@ void analyse_runs(const Arguments& arguments) {
     if (points.size() > 1)
         require_replaceable_table(scan_path(points.front(), scan_name), "\n# runs = ");
 
+    // Nothing is written before the last point has been accepted.
+    std::vector<PointResults> results(points.size());
+    std::ranges::transform(points, results.begin(), analyse_point);
     std::vector<ScanEntry> scan;
-    for (const AnalysisPoint& point : points) {
-        if (&point != &points.front()) std::puts("");
-        const PointResults results = analyse_point(point);
-        write_results(point, results, true);
-        if (const std::optional<ScanEntry> entry = scan_entry(point, results))
+    for (std::size_t k = 0; k < points.size(); k++) {
+        if (k > 0) std::puts("");
+        write_results(points[k], results[k], true);
+        if (const std::optional<ScanEntry> entry = scan_entry(points[k], results[k]))
             scan.push_back(*entry);
     }
     if (points.size() > 1) write_scan(scan, scan_name, points.front());

@@ -96,14 +96,16 @@ void name_missing_tables(AnalysisPoint& point, bool needs_weights) {
                                             table_path(replica.run, kind).c_str(),
                                             consequence.c_str(), cure.c_str()));
         };
-        const bool needs_measure = needs_weights || (!replica.controls && replica.trace) ||
-                                   replica.correlators || any_has(&ReplicaTables::measure);
+        const bool needs_measure = needs_weights || point.expects_measurements ||
+                                   (!replica.controls && replica.trace) || replica.correlators ||
+                                   any_has(&ReplicaTables::measure);
         if (needs_measure)
             missing("measure", &ReplicaTables::measure,
                     needs_weights    ? "reweighted f"
                     : replica.bosons ? "result of cusp-measure"
                                      : "f",
-                    ". Run cusp-measure.");
+                    point.expects_measurements ? ". Run cusp-measure, which acts on [Measurements]."
+                                               : ". Run cusp-measure.");
         missing("trace", &ReplicaTables::trace, "f", ". Run cusp-trace.");
         if (replica.measure && (header_value(replica.measure->table, "correlators") != "no" ||
                                 any_has(&ReplicaTables::correlators)))

@@ -63,15 +63,17 @@ std::string follow_decision(Board& board, int point, const Look& look, const Dec
 
 Board read_board(const Scan& scan, int teams, bool append) {
     Board board{.scan = scan, .teams = teams};
+    const Table results = earlier_results(scan, append);
     for (const ScanPoint& point : scan.points) {
         const int number = static_cast<int>(board.points.size());
-        const PointFiles files = find_point_files(scan, point, append);
+        const PointFiles files = find_point_files(scan, point, results, append);
         PointState& state = board.points.emplace_back(PointState{files.portion});
         state.likely_last = guessed_last(point);
+        state.has_old_row = row_of_point(results, scan, point).has_value();
         for (int replica = 0; replica < point.rule.replicas; replica++) {
-            const int traced = files.traced[replica];
-            if (traced > 0) state.steps += steps_up_to(scan, traced);
-            if (traced < state.portion.last || scan.remove_old)
+            const int done = files.done[replica];
+            if (done > 0) state.steps += steps_up_to(scan, done);
+            if (done < state.portion.last || scan.remove_old)
                 state.waiting.push_back({TaskKind::grow, number, replica, state.portion});
         }
         look_if_grown(state, number);

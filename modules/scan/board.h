@@ -34,6 +34,7 @@ struct PointState {
     double steps = 0;                           ///< of all chains and all jobs
     double timed_steps = 0, timed_seconds = 0;  ///< of this job
 
+    bool has_old_row = false;  ///< in the scan's table of an earlier job
     bool is_finished = false;
     std::string failure{};  ///< why it has no result
     Warnings warnings{};
@@ -48,7 +49,8 @@ struct Board {
 
 // ---- board.cpp
 
-/// From the files on disk. It changes none of them.
+/// From the files on disk. It changes none of them, and makes every refusal that they give cause
+/// for.
 Board read_board(const Scan& scan, int teams, bool append);
 
 /// Writes the point's input file for its portion. The point fails if that does.

@@ -140,7 +140,7 @@ Panel limit_panel(const Scan& scan, const Approach& approach) {
                                      std::min(end, 1.05 * Lm / scan.Ns_min), [&](double x) {
                                          return fitted_value(*fit, spacing_terms(Lm / x));
                                      }));
-        const double f1 = fit->parameters[0], error = parameter_error(*fit, 0);
+        const double f1 = fit->parameters[0], error = limit_error(approach);
         panel.series.push_back({"its limit, " + value_with_error(f1, error) +
                                     (approach.objection.empty() ? "" : ", not claimed"),
                                 Style::points,

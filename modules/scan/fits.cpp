@@ -22,14 +22,47 @@ std::optional<LinearFit> fit_couplings(const Spacing& spacing, int order, double
     return fit_linear(data);
 }
 
-std::optional<LinearFit> fit_limit(const Approach& approach, int order, double g_min, int Ns_min) {
+std::optional<LinearFit> fit_limit(const std::vector<const Spacing*>& spacings, int order,
+                                   double g_min) {
     std::vector<Datum> data;
-    for (const Spacing& spacing : approach.spacings)
-        if (const auto fit = fit_couplings(spacing, order, g_min);
-            fit && spacing.size[dir_s] >= Ns_min)
-            data.push_back(
-                {spacing_terms(spacing.size[dir_s]), fit->parameters[0], parameter_error(*fit, 0)});
+    for (const Spacing* spacing : spacings)
+        if (const auto fit = fit_couplings(*spacing, order, g_min))
+            data.push_back({spacing_terms(spacing->size[dir_s]), fit->parameters[0],
+                            parameter_error(*fit, 0)});
     return fit_linear(data);
+}
+
+/// The artefacts are a series in u = m^2 + (pi / L)^2, the squares of the mass and of the lowest
+/// momentum, and the fit has its first order, u (alpha + beta ln u). A lattice momentum 2 sin(p/2)
+/// is a series in p^2 / 4. So u^2 and u^2 ln u are each given a quarter of the size of (alpha,
+/// beta), and the error is what they would do to the limit.
+double spacing_error(const std::vector<const Spacing*>& spacings, const LinearFit& limit) {
+    const auto u_of = [](const Spacing* spacing) {
+        const double L = std::min(spacing->size[dir_t], spacing->size[dir_s]);
+        return std::pow(spacing->model.m, 2) + std::pow(std::numbers::pi / L, 2);
+    };
+    const auto shift_by = [&](int logarithms) {
+        std::vector<Datum> data;
+        for (const Spacing* spacing : spacings)
+            if (const double u = u_of(spacing); spacing->fit)
+                data.push_back({spacing_terms(spacing->size[dir_s]),
+                                u * u * std::pow(std::log(u), logarithms),
+                                parameter_error(*spacing->fit, 0)});
+        const std::optional<LinearFit> fit = fit_linear(data);
+        return fit ? fit->parameters[0] : NAN;
+    };
+    const double uN2 = u_of(spacings.front()) * std::pow(spacings.front()->size[dir_s], 2);
+    const double a = limit.parameters[1], b = limit.parameters[2];
+    const double alpha = (a + b * std::log(uN2) / 2) / uN2, beta = -b / (2 * uN2);
+    return std::hypot(alpha, beta) / 4 * std::hypot(shift_by(0), shift_by(1));
+}
+
+/// One more power of 1/g shifts the limit. The data cannot exclude a shift as large as its own
+/// error, and two errors must reach the one that they show.
+double coupling_error(const LinearFit& limit, const LinearFit& next_order) {
+    const double variance = next_order.covariance[0][0] - limit.covariance[0][0];
+    return std::max(std::sqrt(std::max(variance, 0.0)),
+                    std::abs(next_order.parameters[0] - limit.parameters[0]) / 2);
 }
 
 std::string badness(const LinearFit& fit) {
@@ -54,6 +87,8 @@ std::string objection_to(const Approach& approach, const std::vector<const Spaci
         return format(
             "N = %d has a m = %.2g, which is too coarse for the form of the fit; raise Ns_min",
             used.front()->size[dir_s], used.front()->model.m);
+    if (std::isnan(systematic_error(approach.truncation)))
+        return "the values of g are too close together to test the fits in 1/g";
     return "";
 }
 
@@ -81,18 +116,29 @@ void fit_approach(const Scan& scan, Approach& approach) {
                 format("%s: the fit in 1/g at N = %d is bad (%s). Raise order or g_min in [Scan]",
                        name, spacing.size[dir_s], badness(*spacing.fit).c_str()));
     }
-    approach.limit = fit_limit(approach, scan.order, scan.g_min, scan.Ns_min);
+    approach.limit = fit_limit(used, scan.order, scan.g_min);
+    if (const std::optional<LinearFit>& limit = approach.limit) {
+        if (limit->Q < least_Q)
+            approach.bad_fits.push_back(
+                format("%s: the fit in the spacing is bad (%s). Raise Ns_min in [Scan]", name,
+                       badness(*limit).c_str()));
+        approach.truncation.spacing = spacing_error(used, *limit);
+        if (const auto fit = fit_limit({used.begin() + 1, used.end()}, scan.order, scan.g_min))
+            approach.variants.emplace_back(format("without N = %d", used.front()->size[dir_s]),
+                                           *fit);
+        if (const auto fit = fit_limit(used, scan.order + 1, scan.g_min);
+            fit && fit->freedom == limit->freedom) {
+            approach.variants.emplace_back(format("with a term in 1/g^%d", scan.order + 1), *fit);
+            approach.truncation.coupling = coupling_error(*limit, *fit);
+        }
+    }
     approach.objection = objection_to(approach, used);
-    if (!approach.limit) return;
-    if (approach.limit->Q < least_Q)
-        approach.bad_fits.push_back(
-            format("%s: the fit in the spacing is bad (%s). Raise Ns_min in [Scan]", name,
-                   badness(*approach.limit).c_str()));
-    const int coarsest = used.front()->size[dir_s];
-    if (const auto fit = fit_limit(approach, scan.order, scan.g_min, coarsest + 1))
-        approach.variants.emplace_back(format("without N = %d", coarsest), *fit);
-    if (const auto fit = fit_limit(approach, scan.order + 1, scan.g_min, scan.Ns_min))
-        approach.variants.emplace_back(format("with a term in 1/g^%d", scan.order + 1), *fit);
+}
+
+double limit_error(const Approach& approach) {
+    if (!approach.limit) return NAN;
+    const double systematic = systematic_error(approach.truncation);
+    return std::hypot(parameter_error(*approach.limit, 0), std::isnan(systematic) ? 0 : systematic);
 }
 
 double one_loop_limit(Extent size, double Lm) {

@@ -24,12 +24,22 @@ struct Spacing {
     std::optional<LinearFit> fit{};    ///< f - 4g = f1 + f2 / g + ...
 };
 
+/// The errors of the limit from cutting off its two series (doc/scan.md).
+struct Truncation {
+    double spacing = NAN, coupling = NAN;
+};
+
+inline double systematic_error(const Truncation& truncation) {
+    return std::hypot(truncation.spacing, truncation.coupling);
+}
+
 /// The lattices of one discretisation.
 struct Approach {
     std::string discretisation;
     int number = 0;                    ///< its place in Scan::discretisations
     std::vector<Spacing> spacings{};   ///< by Ns
     std::optional<LinearFit> limit{};  ///< f1(N) = f1 + (a + b ln N) / N^2
+    Truncation truncation{};
 
     /// The same limit from other fits, by what is different in them.
     std::vector<std::pair<std::string, LinearFit>> variants{};
@@ -46,6 +56,9 @@ std::vector<double> spacing_terms(double Ns);
 /// Fills in all that follows from the values.
 void fit_approach(const Scan& scan, Approach& approach);
 
+/// The statistical and the systematic error together, or the first if the second is unknown.
+double limit_error(const Approach& approach);
+
 /// The f1 of perturbation theory at zero spacing, in the box of this lattice.
 double one_loop_limit(Extent size, double Lm);
 
@@ -54,13 +67,9 @@ double string_one_loop();
 
 // ---- summary.cpp
 
-/// What the header of each of the scan's tables has, and no other table.
-constexpr const char* scan_marker = "\n# discretisations = ";
-
-/// By kind: scan, fits and limit. Empty where there is no row.
-std::map<std::string, std::string> scan_tables(const Scan& scan,
-                                               const std::vector<Approach>& approaches,
-                                               const Warnings& warnings);
+/// The tables scan, fits and limit.
+std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Approach>& approaches,
+                                    const Warnings& warnings);
 
 std::string approach_text(const Scan& scan, const Approach& approach);
 

@@ -81,7 +81,7 @@ double guessed_last(const ScanPoint& point) {
 }
 
 double steps_up_to(const Scan& scan, double last) {
-    return scan.nth + last * (scan.dtr_cnfg + 1);
+    return scan.nth + last * (scan.dtr_cnfg + (scan.measures ? 2 : 1));
 }
 
 double work_left(const Board& board, int point) {
@@ -134,9 +134,9 @@ std::string forecast_text(Board board, int ranks_a_team) {
     }
     return text + format(
                       "# estimated time: %s on these ranks\n# estimated disk space: %s\n"
-                      "# Either may be wrong by a factor of 3, and by more below g = 20.\n",
+                      "# Either may be wrong by a factor of 3, and by more below g = 20%s.\n",
                       duration_text(wall_seconds(board, seconds)).c_str(),
-                      bytes_text(bytes).c_str());
+                      bytes_text(bytes).c_str(), scan.measures ? " or with determinants" : "");
 }
 
 }  // namespace opencusp

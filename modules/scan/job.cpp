@@ -56,49 +56,62 @@ std::vector<Approach> gather_values(const Board& board, Warnings& warnings) {
     return approaches;
 }
 
-void require_replaceable_results(const Run& run) {
-    for (const char* kind : {"scan", "fits", "limit"})
-        require_replaceable_table(table_path(run, kind), scan_marker, "cusp-scan");
-}
-
-/// On rank 0. Fails at its end if a point has.
-void conclude_scan(Job& job, const Board& board) {
-    const Scan& scan = board.scan;
-    Warnings warnings = point_warnings(board), bad_fits;
-    std::vector<Approach> approaches = gather_values(board, warnings);
-    for (Approach& approach : approaches) {
-        fit_approach(scan, approach);
-        announce(job, approach_text(scan, approach));
-        std::ranges::copy(approach.bad_fits, std::back_inserter(bad_fits));
-    }
-
-    // A table holds only the warnings that follow from the data, and none on how the jobs went.
+/// A table holds only the warnings that follow from the data, and none on how the jobs went.
+Warnings lasting_warnings(const Board& board) {
     Warnings lasting;
     for (std::size_t k = 0; k < board.points.size(); k++) {
-        const ScanPoint& point = scan.points[k];
+        const ScanPoint& point = board.scan.points[k];
         const PointState& state = board.points[k];
         if (!state.failure.empty())
             lasting.push_back(point.run.name + " has failed, and has no row");
         else if (state.look && state.look->error > point.rule.target)
             lasting.push_back(point.run.name + " has not reached its target error");
     }
-    for (Warnings* list : {&warnings, &lasting})
-        std::ranges::copy(bad_fits, std::back_inserter(*list));
+    return lasting;
+}
 
+void write_scan_results(Job& job, const Scan& scan, const std::vector<Approach>& approaches,
+                        const Warnings& lasting) {
     Written written;
-    for (const auto& [kind, text] : scan_tables(scan, approaches, lasting))
-        renew_table(table_path(scan.run, kind), text, written);
-    renew_plots(approach_plots(scan, approaches), scan.run.name, scan.options, written, warnings);
+    Warnings warnings;
+    renew_files(scan_tables(scan, approaches, lasting), written, [&] {
+        renew_plots(approach_plots(scan, approaches), scan.run.name, scan.options, written,
+                    warnings);
+    });
     if (!written.made.empty()) announce(job, "written: " + join(written.made));
     if (!written.removed.empty())
         announce(job, "removed, as out of date: " + join(written.removed));
     for (const std::string& warning : warnings) announce_warning(job, warning);
+}
 
-    const auto failed = std::ranges::count_if(
-        board.points, [](const PointState& state) { return !state.failure.empty(); });
+/// On rank 0. Fails at its end if a point has.
+void conclude_scan(Job& job, const Board& board) {
+    const Scan& scan = board.scan;
+    Warnings warnings = point_warnings(board), lasting = lasting_warnings(board);
+    std::vector<Approach> approaches = gather_values(board, warnings);
+    for (Approach& approach : approaches) {
+        fit_approach(scan, approach);
+        announce(job, approach_text(scan, approach));
+        for (Warnings* list : {&warnings, &lasting})
+            std::ranges::copy(approach.bad_fits, std::back_inserter(*list));
+    }
+    for (const std::string& warning : warnings) announce_warning(job, warning);
+
+    int failed = 0;
+    bool keeps_old = approaches.empty();
+    for (const PointState& state : board.points) {
+        if (state.failure.empty()) continue;
+        failed++;
+        keeps_old = keeps_old || state.has_old_row;
+    }
+    if (!keeps_old) write_scan_results(job, scan, approaches, lasting);
     if (failed > 0)
-        fail("%td of the %zu points failed, and the results are without them. -a tries them again.",
-             failed, board.points.size());
+        fail(
+            "%d of the %zu points failed, and %s. -a tries them again, and omit in [Scan] drops "
+            "them.",
+            failed, board.points.size(),
+            keeps_old ? "the scan's own tables and plots are left as they were"
+                      : "the results are without them");
 }
 
 void run_scan(Job& job, const Scan& scan) {
@@ -108,10 +121,6 @@ void run_scan(Job& job, const Scan& scan) {
         Board found = read_board(scan, job.lattice.layout.groups, job.append);
         board.points = std::move(found.points);
         board.teams = found.teams;
-        require_replaceable_results(scan.run);
-        if (!job.append && file_exists(table_path(scan.run, "scan")))
-            bad_input("%s exists. Continue that scan with -a, or give this one another name.",
-                      table_path(scan.run, "scan").c_str());
         for (int point = 0; point < std::ssize(scan.points); point++) record_portion(board, point);
         announce(job, format("%s: %zu points, %d chain%s at a time", scan.run.name.c_str(),
                              scan.points.size(), board.teams, board.teams == 1 ? "" : "s"));
@@ -131,6 +140,10 @@ void run_scan(Job& job, const Scan& scan) {
 void run_scan_job(const Arguments& arguments) {
     Scan scan = read_scan(read_input(MPI_COMM_WORLD, option_value(arguments, "-i")));
     scan.remove_old = arguments.options.contains("-rmold");
+    const bool is_dry_run = arguments.options.contains("--dry-run");
+    // A refusal comes before the log is opened, so that it leaves every file as it was.
+    on_root(MPI_COMM_WORLD,
+            [&] { read_board(scan, 1, is_dry_run || arguments.options.contains("-a")); });
     Layout layout;
     JobPlan plan;
     plan.kind = "scan";
@@ -142,7 +155,7 @@ void run_scan_job(const Arguments& arguments) {
         return scan_bytes(scan, lattice);
     };
     run_job(arguments, scan.input, scan.run, plan, [&](Job& job) { run_scan(job, scan); });
-    if (!arguments.options.contains("--dry-run")) return;
+    if (!is_dry_run) return;
     on_root(MPI_COMM_WORLD, [&] {
         print_warnings(scan.warnings);
         const Board board = read_board(scan, layout.groups, true);

@@ -5,8 +5,10 @@
 
 #include "discretisations/discretisation.h"
 #include "input/lines.h"
+#include "observables/parameters.h"
 #include "opencusp/trace.h"
 #include "opencusp/update.h"
+#include "report/diagnosis.h"
 #include "scan/scan.h"
 
 namespace opencusp {
@@ -68,6 +70,12 @@ std::map<double, double> read_targets(const Section& section, const std::vector<
                           g.size(), errors.size()));
     std::map<double, double> targets;
     for (std::size_t k = 0; k < g.size(); k++) targets[g[k]] = errors[k % errors.size()];
+    for (const auto& [coupling, target] : targets)
+        if (const double least = 2 * rounding_of(4 * coupling); target < least)
+            refuse_tag(section, "error",
+                       format("error %g cannot be reached at g = %g, since the rounding of f in "
+                              "double precision allows no less than %.1e",
+                              target, coupling, 1.05 * least));
     return targets;
 }
 
@@ -133,10 +141,40 @@ void warn_of_idle_tags(Scan& scan) {
     if (!found.empty())
         scan.warnings.push_back("cusp-scan passes over " + join(found, ", ") +
                                 ": it chooses that for each point");
+    if (has_section(scan.input, "Study"))
+        scan.warnings.emplace_back("cusp-scan passes over [Study]: it does not run cusp-study");
+}
+
+/// Shows in the log what the user has given. The defaults differ from point to point.
+void note_given_settings(Scan& scan, const Input& copy) {
+    for (const Setting& setting : copy.settings)
+        if (!setting.is_default)
+            note_setting({&scan.input, setting.section}, setting.tag, setting.value);
+}
+
+/// cusp-measure must weigh the chains with the regulator that they have.
+void read_measuring(Scan& scan, const HmcParameters& hmc, const std::vector<Extent>& sizes) {
+    Input& input = scan.input;
+    const Section section{&input, "Measurements"};
+    if (hmc.mu > 0) supply_tag(input, section.name, "mu", number_text(hmc.mu));
+    if (!hmc.preconditioner) supply_tag(input, section.name, "preconditioner", "no");
+    Input copy = input;
+    Run smallest = scan.run;
+    smallest.size = sizes.front();
+    const MeasureParameters measuring = read_measurements(copy, smallest, {}, {}, MPI_COMM_SELF);
+    if (measuring.regulator != Regulator{hmc.mu, hmc.preconditioner})
+        refuse_tag(section, measuring.regulator.mu != hmc.mu ? "mu" : "preconditioner",
+                   "a scan takes this from [HMC parameters]; remove this line");
+    if (hmc.mu > 0 && measuring.weight == WeightMethod::none)
+        refuse_tag(section, "weight", "with mu, f needs the weights; remove this line");
+    if (hmc.mu > 0 && !scan.options.reweight)
+        refuse_tag({&input, "Analysis"}, "reweight",
+                   "with mu, f needs the weights; remove this line");
+    note_given_settings(scan, copy);
 }
 
 /// On the scan's own input, so that a message names the user's line.
-void read_point_sections(Scan& scan) {
+void read_point_sections(Scan& scan, const std::vector<Extent>& sizes) {
     Input& input = scan.input;
     if (read_ensemble(input, scan.run).source != Source::stored)
         refuse_tag({&input, "Configurations"}, "source",
@@ -150,14 +188,16 @@ void read_point_sections(Scan& scan) {
         refuse_tag(
             {&input, "Trace"}, "controls",
             "a scan takes f and its test of equilibrium from the controls; remove this line");
-    Input copy = input;  // the defaults of the HMC differ from point to point
-    if (read_hmc_parameters(copy, scan.run.size, scan.run.model).mu > 0)
+    Input copy = input;
+    const HmcParameters hmc = read_hmc_parameters(copy, scan.run.size, scan.run.model);
+    note_given_settings(scan, copy);
+    scan.measures = has_section(input, "Measurements");
+    if (scan.measures)
+        read_measuring(scan, hmc, sizes);
+    else if (hmc.mu > 0)
         refuse_tag({&input, "HMC parameters"}, "mu",
-                   "a scan does not measure the weights that mu needs; remove this line, or run "
-                   "the points with cusp-rhmc and cusp-measure");
-    for (const Setting& setting : copy.settings)
-        if (!setting.is_default)
-            note_setting({&input, setting.section}, setting.tag, setting.value);
+                   "mu needs the weights of cusp-measure; add a section [Measurements], which may "
+                   "be empty, or remove this line");
 }
 
 void add_point(Scan& scan, int discretisation, Extent size, double g, const LengthRule& rule) {
@@ -201,8 +241,8 @@ Scan read_scan(Input input) {
 
     const auto omitted = read_omitted(section, sizes, targets);
 
-    read_point_sections(scan);
     scan.options = read_analysis_options(scan.input, scan.run);
+    read_point_sections(scan, sizes);
     LengthRule rule = read_limits(section, scan);
     scan.order = read_integer(section, "order", {1, 4}, 1);
     scan.g_min = read_real(section, "g_min", {0}, 0);
@@ -221,6 +261,13 @@ Scan read_scan(Input input) {
             }
     scan.run.size = scan.points.back().run.size;
     return scan;
+}
+
+Parameters lasting_parameters(const Scan& scan) {
+    Parameters parameters{{"Lm", number_text(scan.run.model.Lm)},
+                          {"seed", std::to_string(scan.run.seed)}};
+    if (scan.run.model.r != 1) parameters.push_back({"r", number_text(scan.run.model.r)});
+    return parameters;
 }
 
 }  // namespace opencusp

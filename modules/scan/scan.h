@@ -20,7 +20,8 @@ struct Scan {
     std::vector<std::string> discretisations;
     std::vector<ScanPoint> points;  ///< by discretisation, Ns and g
     int nth = 0, dtr_cnfg = 1;
-    double probes = 0;  ///< a configuration, roughly
+    double probes = 0;      ///< a configuration, roughly
+    bool measures = false;  ///< there is a [Measurements] section, and so cusp-measure runs
     bool remove_old = false;
     AnalysisOptions options;
 
@@ -37,6 +38,9 @@ struct Scan {
 /// Bad input also for all that the programs of a point would refuse in it.
 Scan read_scan(Input input);
 
+/// What all points share and -a cannot change: the models, less g, and the seed.
+Parameters lasting_parameters(const Scan& scan);
+
 // ---- point_input.cpp. A point's input file is also the record of how far it is to run.
 
 /// <dat_dir>/<point>.in
@@ -44,17 +48,35 @@ std::string point_input_path(const Run& run);
 std::string point_input_text(const Scan& scan, const ScanPoint& point, Portion portion);
 Input point_input(const Scan& scan, const ScanPoint& point, Portion portion);
 
+/// What the input file of an earlier job says. `first` is 0 unless that job left out the
+/// configurations before it for a drift, and `last` is 0 unless it had the same target.
+/// Bad input if the scan did not write the file.
+Portion recorded_portion(const ScanPoint& point);
+
 /// The run and the ensemble of chain 0, 1, ...
 ReplicaFiles chain_of_point(const ScanPoint& point, int replica);
 
+// ---- earlier.cpp: what earlier jobs have left. It is read on this rank, and not changed.
+
+/// What the header of each of the scan's tables has, and no other table.
+constexpr const char* scan_marker = "\n# discretisations = ";
+
+/// <name>.scan.dat, or no rows if that is missing or damaged. Bad input if there is one but no
+/// `append`, if it is that of another model or seed, or if a file of others is in the way.
+Table earlier_results(const Scan& scan, bool append);
+
+std::optional<std::size_t> row_of_point(const Table& results, const Scan& scan,
+                                        const ScanPoint& point);
+
 struct PointFiles {
-    Portion portion;          ///< to complete next
-    std::vector<int> traced;  ///< by chain: the last configuration that has its trace
+    Portion portion;        ///< to complete next
+    std::vector<int> done;  ///< by chain: the last configuration that has all its measurements
 };
 
-/// What earlier jobs have left. Bad input if there is something but no `append`, or if the input
-/// has changed in what -a cannot change. On this rank.
-PointFiles find_point_files(const Scan& scan, const ScanPoint& point, bool append);
+/// Bad input if there is something but no `append`, or if the input differs from the point's data
+/// in what -a cannot change.
+PointFiles find_point_files(const Scan& scan, const ScanPoint& point, const Table& results,
+                            bool append);
 
 // ---- stages.cpp
 

@@ -1,9 +1,10 @@
-// The jobs of cusp-rhmc, cusp-trace and cusp-analyse, for one point.
+// The jobs of cusp-rhmc, cusp-trace, cusp-measure and cusp-analyse, for one point.
 #include <algorithm>
 #include <cmath>
 
 #include "job/streams.h"
 #include "loops/loops.h"
+#include "observables/measure_job.h"
 #include "opencusp/update.h"
 #include "report/output.h"
 #include "scan/scan.h"
@@ -75,7 +76,10 @@ double scan_bytes(const Scan& scan, const Lattice& lattice) {
     const ScanPoint& largest = scan.points.back();
     Input input = point_input(scan, largest, first_portion(largest.rule));
     const HmcParameters hmc = read_hmc_parameters(input, largest.run.size, largest.run.model);
+    const MeasureParameters measuring =
+        read_measurements(input, largest.run, {}, {}, MPI_COMM_SELF);
     return std::max({generation_bytes_per_site(hmc) * lattice.local_volume,
+                     scan.measures ? measurement_bytes(measuring, largest.run.model, lattice) : 0,
                      plan_trace_job(read_trace(input, 1), lattice.size, 1).bytes(lattice),
                      lattice.comm.rank == 0 ? loops_bytes(lattice.size) : 0});
 }
@@ -96,12 +100,14 @@ void grow_chain(Supervisor& supervisor, const Job& frame, const Scan& scan, cons
         return generate_chain(supervisor, input, within(frame, chain.run), chain.ensemble,
                               remove_old);
     };
-    if (!generate(false)) return;
-    Input for_trace = input;
-    read_ensemble(for_trace, read_run(for_trace));
-    const Run run = within(frame, measuring_run(chain, {"trace"}, supervisor.comm));
-    if (!trace_ensemble(&supervisor, continuing("cusp-trace"), for_trace, run, chain.ensemble))
-        return;
+    const auto survey = [&](const std::string& kind, auto* job) {
+        Input its_input = input;
+        read_ensemble(its_input, read_run(its_input));
+        const Run run = within(frame, measuring_run(chain, {kind}, supervisor.comm));
+        return job(&supervisor, continuing("cusp-" + kind), its_input, run, chain.ensemble);
+    };
+    if (!generate(false) || !survey("trace", trace_ensemble)) return;
+    if (scan.measures && !survey("measure", measure_ensemble)) return;
     if (scan.remove_old) generate(true);  // it has no trajectory left to run
 }
 
@@ -128,7 +134,8 @@ Look look_at_point(const Scan& scan, const ScanPoint& scan_point, Portion portio
 }
 
 Warnings write_point_results(const Scan& scan, const ScanPoint& point, Portion portion) {
-    return analyse_quietly(read_point(scan, point, portion));
+    const AnalysisPoint analysed = read_point(scan, point, portion);
+    return write_quietly(analysed, analyse_point(analysed));
 }
 
 }  // namespace opencusp

@@ -1,7 +1,6 @@
 // The tables and the text that a scan ends with.
 #include <cmath>
 
-#include "discretisations/discretisation.h"
 #include "scan/fits.h"
 
 namespace opencusp {
@@ -30,14 +29,14 @@ void add_fit_row(Row row, const std::optional<LinearFit>& if_any, std::vector<Ro
 }
 
 Parameters scan_parameters(const Scan& scan, const Warnings& warnings) {
-    Parameters parameters{{"discretisations", join(scan.discretisations)},
-                          {"Lm", number_text(scan.run.model.Lm)},
-                          {"seed", std::to_string(scan.run.seed)},
-                          {"replicas", number_text(scan.points.front().rule.replicas)},
-                          {"order", number_text(scan.order)},
-                          {"g_min", number_text(scan.g_min)},
-                          {"Ns_min", number_text(scan.Ns_min)}};
-    if (scan.run.model.r != 1) parameters.push_back({"r", number_text(scan.run.model.r)});
+    Parameters parameters = lasting_parameters(scan);
+    parameters.insert(parameters.begin(), {"discretisations", join(scan.discretisations)});
+    parameters.insert(parameters.end(),
+                      {{"replicas", number_text(scan.points.front().rule.replicas)},
+                       {"order", number_text(scan.order)},
+                       {"g_min", number_text(scan.g_min)},
+                       {"Ns_min", number_text(scan.Ns_min)},
+                       {"first", number_text(scan.options.first)}});
     for (const Parameter& warning : warning_parameters(warnings)) parameters.push_back(warning);
     return parameters;
 }
@@ -92,7 +91,8 @@ std::string limit_text(const Scan& scan, const Approach& approach) {
     if (approach.limit) {
         const LinearFit& fit = *approach.limit;
         const double box = one_loop_limit(approach.spacings.front().size, scan.run.model.Lm);
-        const double error = parameter_error(fit, 0);
+        const double systematic = systematic_error(approach.truncation);
+        const double error = limit_error(approach);
         text += "  Fit of f1(N) = f1 + (a + b ln N) / N^2";
         if (scan.Ns_min > 0) text += format(", from N = %d up", scan.Ns_min);
         text += format(", with no perturbative input:\n  f1 %s, a %s, b %s, %s\n",
@@ -100,8 +100,19 @@ std::string limit_text(const Scan& scan, const Approach& approach) {
                        parameter_text(fit, 2).c_str(), quality_text(fit).c_str());
         for (const auto& [change, variant] : approach.variants)
             text += format("  f1 %s %s\n", parameter_text(variant, 0).c_str(), change.c_str());
+        text +=
+            std::isnan(systematic)
+                ? "  These errors are statistical only: the systematic one needs another g.\n"
+                : format(
+                      "  The limit is f1 = %s, with the statistical error %.2g and the systematic "
+                      "error %.2g.\n"
+                      "  The latter has %.2g from cutting off the series in the spacing, and %.2g "
+                      "from that in 1/g.\n",
+                      value_with_error(fit.parameters[0], error).c_str(), parameter_error(fit, 0),
+                      systematic, approach.truncation.spacing, approach.truncation.coupling);
         text += format(
-            "  One loop in this box gives %.5f at zero spacing; the fit is %+.1f sigma from that.\n"
+            "  One loop in this box gives %.5f at zero spacing; the fit is %+.1f errors from "
+            "that.\n"
             "  String theory's -3 ln 2 / pi = %.5f is for infinite volume. The fit differs from "
             "it\n"
             "  by %s, of which the box accounts for %.5f.\n",
@@ -133,9 +144,8 @@ std::string divergence_text(const Approach& approach) {
 
 }  // namespace
 
-std::map<std::string, std::string> scan_tables(const Scan& scan,
-                                               const std::vector<Approach>& approaches,
-                                               const Warnings& warnings) {
+std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Approach>& approaches,
+                                    const Warnings& warnings) {
     const double Lm = scan.run.model.Lm;
     std::vector<Row> points, fits, limits;
     for (const Approach& approach : approaches) {
@@ -148,25 +158,31 @@ std::map<std::string, std::string> scan_tables(const Scan& scan,
                                   look.tau_int, 1.0 * portion.first, 1.0 * portion.last});
             add_fit_row({Nt, Ns, number, spacing.loops.f1, spacing.loops.f2}, spacing.fit, fits);
         }
-        if (approach.limit)
-            add_fit_row({number, approach.objection.empty() ? 1.0 : 0.0,
-                         one_loop_limit(approach.spacings.front().size, Lm)},
-                        approach.limit, limits);
+        if (!approach.limit) continue;
+        add_fit_row({number, approach.objection.empty() ? 1.0 : 0.0,
+                     one_loop_limit(approach.spacings.front().size, Lm)},
+                    approach.limit, limits);
+        limits.back().push_back(systematic_error(approach.truncation));
     }
     std::vector<std::string> coefficients;
     for (int k = 0; k <= scan.order; k++) coefficients.push_back(format("f%d", k + 1));
-    const auto table = [&](const std::vector<std::string>& columns, const std::vector<Row>& rows) {
-        return rows.empty() ? "" : table_text({scan_parameters(scan, warnings), columns}, rows);
+    std::vector<std::string> limit_columns =
+        fit_columns({"discretisation", "claimed", "f1_loops"}, {"f1", "a", "b"});
+    limit_columns.emplace_back("f1_systematic");
+    const auto table = [&](const char* kind, const std::vector<std::string>& columns,
+                           const std::vector<Row>& rows) {
+        return text_file(
+            table_path(scan.run, kind),
+            rows.empty() ? "" : table_text({scan_parameters(scan, warnings), columns}, rows));
     };
-    return {
-        {"scan", table({"Nt", "Ns", "g", "Lm", "f", "error", "f_loops", "discretisation", "target",
-                        "tau_int", "first", "last"},
-                       points)},
-        {"fits",
-         table(fit_columns({"Nt", "Ns", "discretisation", "f1_loops", "f2_loops"}, coefficients),
-               fits)},
-        {"limit",
-         table(fit_columns({"discretisation", "claimed", "f1_loops"}, {"f1", "a", "b"}), limits)}};
+    return {table("scan",
+                  {"Nt", "Ns", "g", "Lm", "f", "error", "f_loops", "discretisation", "target",
+                   "tau_int", "first", "last"},
+                  points),
+            table("fits",
+                  fit_columns({"Nt", "Ns", "discretisation", "f1_loops", "f2_loops"}, coefficients),
+                  fits),
+            table("limit", limit_columns, limits)};
 }
 
 std::string approach_text(const Scan& scan, const Approach& approach) {
