@@ -26,6 +26,9 @@ TEST_CASE("the results, the summary and the plots have the predictions for their
     for (const char* label :
          {"f1 + f2/g on this lattice", "one loop on this lattice", "infinite volume", " -0.571078"})
         CHECK(contains(plot, label));
+    // Both panels of f have string theory's curve, which starts at g = 20.
+    for (const double y : {exact_cusp_anomaly(20) / 80, exact_cusp_anomaly(20) - 80})
+        CHECK(contains(plot, "\n20 " + number_text(y)));
     CHECK(contains(read_file(scratch / "plots/run.mass.dat"), "one loop on this lattice"));
 }
 

@@ -195,7 +195,7 @@ ScanGroups group_by(const std::vector<ScanEntry>& scan,
     return groups;
 }
 
-constexpr const char* string_theory = "string theory, infinite volume";
+constexpr const char* string_theory = "exact string theory, infinite volume";
 
 std::string size_label(const Run& run) {
     return format("%dx%d", run.size[dir_t], run.size[dir_s]);
@@ -211,8 +211,8 @@ void add_curve(Panel& panel, const std::string& label, Style style, int colour,
                const std::function<double(double)>& of_g) {
     const double low = panel.x.low.value_or(1), high = panel.x.high.value_or(1);
     Series series{label, style, {}, {}, {}, colour};
-    for (int i = 0; i <= 100; i++) {
-        const double g = low * std::pow(high / low, i / 100.0);
+    for (int i = 0; i <= 32; i++) {
+        const double g = low * std::pow(high / low, i / 32.0);
         add_point(series, g, of_g(g), 0);
     }
     panel.series.push_back(series);
@@ -232,7 +232,7 @@ std::string prediction_label(const std::string& what, const ScanGroups& groups,
     return what + (groups.size() == 1 ? " on this lattice" : " on each lattice");
 }
 
-/// Shows f / 4g beside string theory, with a key to the lattices, or else f - 4g beside lattice
+/// Beside string theory: f / 4g with a key to the lattices, or else f - 4g with lattice
 /// perturbation theory.
 Panel coupling_panel(const std::vector<ScanEntry>& scan, bool ratio) {
     Panel panel{coupling_axis(scan), {ratio ? "f / (4g)" : "f - 4g"}};
@@ -257,9 +257,10 @@ Panel coupling_panel(const std::vector<ScanEntry>& scan, bool ratio) {
                 level(prediction_label("f1", groups, group), Style::dashed, panel.x, f1, colour));
         colour = (colour + 1) % black;
     }
-    if (ratio)
-        add_curve(panel, string_theory, Style::line, black,
-                  [](double g) { return continuum_cusp_anomaly(g) / (4 * g); });
+    add_curve(panel, ratio ? string_theory : "", Style::line, black, [&](double g) {
+        const double f = exact_cusp_anomaly(g);
+        return ratio ? f / (4 * g) : f - 4 * g;
+    });
     return panel;
 }
 
@@ -313,7 +314,7 @@ Plot spacing_plot(const std::vector<ScanEntry>& scan) {
         if (predicted.x.size() > 1) panel.series.push_back(predicted);
         panel.series.push_back(level(colour == 0 ? string_theory : "", Style::dashed,
                                      {"", false, panel.x.low, 0.1 * coarsest},
-                                     continuum_cusp_anomaly(g) / (4 * g), colour));
+                                     exact_cusp_anomaly(g) / (4 * g), colour));
         colour++;
     }
     return {"The cusp anomaly against the spacing", {panel}};
