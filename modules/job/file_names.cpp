@@ -39,16 +39,6 @@ std::string owner_of(const std::string& file, const std::string& stem) {
     return replica < 0 ? stem : replica_name(stem, replica);
 }
 
-/// The ensemble in a name <ensemble>n<k>.h5, or "".
-std::string ensemble_in_name(const std::string& file) {
-    const std::size_t n = file.rfind('n');
-    if (n == std::string::npos) return "";
-    int number = 0;
-    std::from_chars(&file[n + 1], &file[file.size()], number);
-    const std::string ensemble = file.substr(0, n);
-    return number > 0 && file == configuration_path("", ensemble, number) ? ensemble : "";
-}
-
 /// What the programs leave behind themselves, and have spoken of or will replace.
 bool is_leftover(const std::string& file) {
     return file.ends_with(".tmp") || file.find(".h5.damaged") != std::string::npos;
@@ -74,6 +64,15 @@ std::vector<std::string> names_in(const std::string& directory) {
 
 std::string path_in(const std::string& directory, const std::string& name) {
     return std::filesystem::path(directory) / name;
+}
+
+std::string ensemble_in_name(const std::string& file) {
+    const std::size_t n = file.rfind('n');
+    if (n == std::string::npos) return "";
+    int number = 0;
+    std::from_chars(&file[n + 1], &file[file.size()], number);
+    const std::string ensemble = file.substr(0, n);
+    return number > 0 && file == configuration_path("", ensemble, number) ? ensemble : "";
 }
 
 bool is_replica_name(const std::string& name) {

@@ -14,6 +14,9 @@ std::vector<std::string> names_in(const std::string& directory);
 
 std::string path_in(const std::string& directory, const std::string& name);
 
+/// The ensemble in a name <ensemble>n<k>.h5, or "".
+std::string ensemble_in_name(const std::string& file);
+
 /// Whether the name ends in -r<k>.
 bool is_replica_name(const std::string& name);
 

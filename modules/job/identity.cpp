@@ -3,10 +3,11 @@
 #include <filesystem>
 #include <fstream>
 
-#include "job/locks.h"
 #include "job/model_header.h"
 #include "job/streams.h"
 #include "random/digest.h"
+#include "utils/files.h"
+#include "utils/table_writer.h"
 #include "utils/text.h"
 
 namespace opencusp {
@@ -39,8 +40,8 @@ std::optional<Parameters> stored_parameters(const std::string& path) {
     return {};
 }
 
-IdentifiedTable open_identified_table(Job& job, const std::string& path, TableHeader header,
-                                      const std::string& chain) {
+IdentifiedTable identify_table(const Job& job, const std::string& path, TableHeader header,
+                               const std::string& chain) {
     std::optional<std::string> stated = chain;
     if (const std::optional<Parameters> stored = stored_parameters(path)) {
         Table head;
@@ -53,9 +54,14 @@ IdentifiedTable open_identified_table(Job& job, const std::string& path, TableHe
         header.parameters.push_back({chain_parameter, *stated});
         header.columns.emplace_back(fields_column);
     }
-    IdentifiedTable table{open_table(path, header, job.append), stated.has_value()};
-    warn_if_unlocked(job, table.file);
-    return table;
+    return {path, std::move(header), stated.has_value()};
+}
+
+void open_identified_table(const Job& job, const Claim& claim, IdentifiedTable& table) {
+    table.file = open_locked(table.path, lock_patience, true);  // earlier releases hold this lock
+    unlock(table.file);
+    require_claim(claim);
+    prepare_table(table.file, table.header, job.append);
 }
 
 void append_identified_rows(const IdentifiedTable& table, std::vector<Row> rows, double fields) {

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "archive/origin.h"
-#include "opencusp/job.h"
+#include "job/locks.h"
 
 namespace opencusp {
 
@@ -17,14 +17,20 @@ constexpr const char* fields_column = "fields";
 std::optional<Parameters> stored_parameters(const std::string& path);
 
 struct IdentifiedTable {
-    OutputFile file;
+    std::string path;
+    TableHeader header;
     bool has_fields = false;  ///< the column
+    OutputFile file{};        ///< once it is open
 };
 
-/// `open_table`, with the chain and the column of fingerprints added to the header. A table that
-/// has rows keeps the chain that it states, or stays without both. On the rank that writes.
-IdentifiedTable open_identified_table(Job& job, const std::string& path, TableHeader header,
-                                      const std::string& chain);
+/// Adds the chain and the column of fingerprints to the header. A table that has rows keeps the
+/// chain that it states, or stays without both. Changes no file. On the rank that writes.
+IdentifiedTable identify_table(const Job& job, const std::string& path, TableHeader header,
+                               const std::string& chain);
+
+/// `open_table`, for a job that has a claim on it. The table stays unlocked, so that it can be read
+/// where locks are mandatory.
+void open_identified_table(const Job& job, const Claim& claim, IdentifiedTable& table);
 
 /// Adds rows that all describe the fields with this fingerprint.
 void append_identified_rows(const IdentifiedTable& table, std::vector<Row> rows, double fields);

@@ -62,18 +62,17 @@ void announce_gaps(Job& job, const std::vector<double>& done, const std::vector<
                                   short_list(gaps) + ", which -a cannot fill later");
 }
 
-/// Opens the tables on rank 0, and returns the configurations that they lack.
-std::vector<int> open_survey(Job& job, const Ensemble& ensemble, const Survey& survey,
-                             SurveyFiles& files) {
+/// Inspects the tables on rank 0, and returns the configurations that they lack.
+std::vector<int> missing_configurations(Job& job, const Ensemble& ensemble, const Survey& survey,
+                                        SurveyFiles& files) {
     std::vector<int> wanted = select_configurations(job.team, ensemble);
     const auto require_some = [&] {
         if (wanted.empty()) bad_input("%s", none_found_text(ensemble).c_str());
     };
     on_root(job.team, [&] {
-        // Empty tables, left by a refusal, would later count as files of this run.
         if (!job.append || !stored_parameters(table_path(job.run, survey.tables[0].kind)))
             require_some();
-        files = open_survey_files(job, ensemble, survey);
+        files = inspect_survey_files(job, ensemble, survey);
     });
     broadcast(job.team, files.done);
     broadcast(job.team, files.provenance.to_reproduce);
@@ -178,14 +177,14 @@ Report receive_report(MPI_Comm across, int group) {
 }
 
 /// Writes the results that come before the first error, and then throws that. On rank 0.
-void record_round(Job& job, const Ensemble& ensemble, SurveyFiles& files,
+void record_round(Job& job, const Claim& claim, const Ensemble& ensemble, SurveyFiles& files,
                   std::span<const int> numbers, std::vector<Report> reports) {
     std::vector<Finding> good;
     for (Report& report : reports) {
         if (report.status != exit_done) break;
         good.push_back(std::move(report.finding));
     }
-    add_findings(files, good);
+    add_findings(job, claim, files, good);
     for (std::size_t k = 0; k < good.size(); ++k) {
         const auto& [measurement, origin] = good[k];
         log_line(job.log, "configuration %d: %s (chain %s, fields %.0f)", numbers[k],
@@ -210,8 +209,8 @@ void reproduce_row(Job& job, const Ensemble& ensemble, const Survey& survey,
 }
 
 /// Group k takes numbers[k], if there is one. Collective over the team.
-void measure_round(Job& job, const Ensemble& ensemble, const Survey& survey, SurveyFiles& files,
-                   std::span<const int> numbers) {
+void measure_round(Job& job, const Claim& claim, const Ensemble& ensemble, const Survey& survey,
+                   SurveyFiles& files, std::span<const int> numbers) {
     const Lattice& lattice = job.lattice;
     const std::size_t own = survey.groups_share_configuration ? 0 : lattice.group;
     std::vector<Report> reports;
@@ -222,23 +221,19 @@ void measure_round(Job& job, const Ensemble& ensemble, const Survey& survey, Sur
     on_root(job.team, [&] {
         for (int group = 1; group < std::ssize(numbers); ++group)
             reports.push_back(receive_report(lattice.across, group));
-        record_round(job, ensemble, files, numbers, std::move(reports));
+        record_round(job, claim, ensemble, files, numbers, std::move(reports));
     });
 }
 
-}  // namespace
-
-Table run_survey(Job& job, const Ensemble& ensemble, const Survey& survey) {
-    SurveyFiles files;
-    const std::vector<int> numbers = open_survey(job, ensemble, survey, files);
-    reproduce_row(job, ensemble, survey, files.provenance);
+void measure_all(Job& job, const Claim& claim, const Ensemble& ensemble, const Survey& survey,
+                 SurveyFiles& files, const std::vector<int>& numbers) {
     const std::size_t at_once = survey.groups_share_configuration ? 1 : job.lattice.layout.groups;
 
     Progress progress = start_job_progress(job, "configuration", 0, std::ssize(numbers));
     try {
         for (std::size_t done = 0; done < numbers.size() && !stop_requested(job);) {
             const std::size_t count = std::min(at_once, numbers.size() - done);
-            measure_round(job, ensemble, survey, files, {&numbers[done], count});
+            measure_round(job, claim, ensemble, survey, files, {&numbers[done], count});
             done += count;
             show_progress(progress, done);
         }
@@ -247,6 +242,22 @@ Table run_survey(Job& job, const Ensemble& ensemble, const Survey& survey) {
         throw;
     }
     clear_progress(progress);
+    on_root(job.team, [&] { open_survey_files(job, claim, files); });
+}
+
+}  // namespace
+
+Table run_survey(Job& job, const Ensemble& ensemble, const Survey& survey) {
+    SurveyFiles files;
+    std::vector<int> numbers;
+    const auto inspect = [&] {
+        numbers = missing_configurations(job, ensemble, survey, files);
+        reproduce_row(job, ensemble, survey, files.provenance);
+    };
+    with_claim(job, {guarded_survey(job.run, survey)}, inspect, [&](const Claim& claim) {
+        inspect();
+        measure_all(job, claim, ensemble, survey, files, numbers);
+    });
 
     const std::string path = table_path(job.run, survey.tables[0].kind);
     std::string bytes;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "job/file_names.h"
+#include "utils/table_writer.h"
 
 namespace opencusp {
 namespace {
@@ -78,17 +79,26 @@ void require_same_chain(const std::string& path, const Table& first) {
 
 }  // namespace
 
-SurveyFiles open_survey_files(Job& job, const Ensemble& ensemble, const Survey& survey) {
+Guarded guarded_survey(const Run& run, const Survey& survey) {
+    // The first table is copied first, so the copies of the others hold all its configurations.
+    std::vector<std::string> paths;
+    for (const SurveyTable& table : survey.tables) paths.push_back(table_path(run, table.kind));
+    return guarded_files(paths);
+}
+
+SurveyFiles inspect_survey_files(Job& job, const Ensemble& ensemble, const Survey& survey) {
     Parameters parameters = common_parameters(job.run, ensemble);
     parameters.insert(parameters.end(), survey.parameters.begin(), survey.parameters.end());
     const std::string first_path = table_path(job.run, survey.tables[0].kind);
     if (!file_exists(first_path)) require_no_orphans(job.run, survey, first_path);
 
     SurveyFiles files;
-    files.tables.push_back(open_identified_table(job, first_path,
-                                                 {parameters, survey.tables[0].columns},
-                                                 ensemble_chain(job.run, ensemble)));
-    const Table first = read_table(first_path);
+    const auto add_table = [&](const SurveyTable& wanted, const std::string& chain) {
+        const IdentifiedTable& table = files.tables.emplace_back(identify_table(
+            job, table_path(job.run, wanted.kind), {parameters, wanted.columns}, chain));
+        return inspect_table(table.path, table.header, job.append);
+    };
+    const Table first = add_table(survey.tables[0], ensemble_chain(job.run, ensemble));
     files.provenance = check_old_rows(job, ensemble, first);
     files.done = first.values[0];
     double last = files.done.empty() ? 0 : *std::ranges::max_element(files.done);
@@ -100,17 +110,28 @@ SurveyFiles open_survey_files(Job& job, const Ensemble& ensemble, const Survey& 
         const double intact = last > 0 ? last_intact(path, last) : 0;
         if (intact < last) announce_redoing(job, ensemble, files.done, path, intact);
         last = intact;
-        files.tables.push_back(
-            open_identified_table(job, path, {parameters, table.columns}, files.provenance.chain));
+        add_table(table, files.provenance.chain);
     }
-    for (const IdentifiedTable& table : files.tables) drop_rows_after(table.file, last);
     std::ranges::copy_if(files.done, std::back_inserter(files.dropped),
                          [&](double number) { return number > last; });
     std::erase_if(files.done, [&](double number) { return number > last; });
     return files;
 }
 
-void add_findings(const SurveyFiles& files, std::vector<Finding>& findings) {
+void open_survey_files(const Job& job, const Claim& claim, SurveyFiles& files) {
+    if (files.tables[0].file.descriptor) return;
+    const double last = files.done.empty() ? 0 : *std::ranges::max_element(files.done);
+    for (IdentifiedTable& table : files.tables) {
+        open_identified_table(job, claim, table);
+        drop_rows_after(table.file, last);
+    }
+}
+
+void add_findings(const Job& job, const Claim& claim, SurveyFiles& files,
+                  std::vector<Finding>& findings) {
+    if (findings.empty()) return;
+    require_claim(claim);
+    open_survey_files(job, claim, files);
     for (std::size_t k = files.tables.size(); k-- > 0;) {
         for (Finding& finding : findings)
             append_identified_rows(files.tables[k], std::move(finding.measurement.rows.at(k)),

@@ -10,12 +10,18 @@ namespace opencusp {
 
 struct SurveyFiles {
     std::vector<IdentifiedTable> tables;
-    std::vector<double> done;     ///< the configurations that they held when they were opened
-    std::vector<double> dropped;  ///< those that one of them lacked, and that all have now lost
+    std::vector<double> done;     ///< the configurations that they held at the start
+    std::vector<double> dropped;  ///< those that one of them lacked, and that all are to lose
     Provenance provenance;
 };
 
-SurveyFiles open_survey_files(Job& job, const Ensemble& ensemble, const Survey& survey);
+Guarded guarded_survey(const Run& run, const Survey& survey);
+
+/// Bad input if the tables cannot be continued. Changes no file.
+SurveyFiles inspect_survey_files(Job& job, const Ensemble& ensemble, const Survey& survey);
+
+/// Makes the tables, or makes them end with `done`, unless they are open already.
+void open_survey_files(const Job& job, const Claim& claim, SurveyFiles& files);
 
 /// What has been measured on one configuration, and on which.
 struct Finding {
@@ -23,7 +29,9 @@ struct Finding {
     Origin origin;
 };
 
-/// Adds consecutive configurations.
-void add_findings(const SurveyFiles& files, std::vector<Finding>& findings);
+/// Adds consecutive configurations. The first ones open the tables, so that a job which is refused
+/// before it has a result leaves them as they were.
+void add_findings(const Job& job, const Claim& claim, SurveyFiles& files,
+                  std::vector<Finding>& findings);
 
 }  // namespace opencusp

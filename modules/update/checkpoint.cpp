@@ -179,7 +179,7 @@ std::string chain_name(const Run& run, const Generation& generation, const Chain
     return chain_of(run.size, chain_attributes(run, generation, chain));
 }
 
-std::string write_checkpoint(const Job& job, const Generation& generation,
+std::string write_checkpoint(const Job& job, const Claim& claim, const Generation& generation,
                              const Checkpoint& checkpoint) {
     const ChainState& chain = checkpoint.chain;
     Attributes attributes = chain_attributes(job.run, generation, chain);
@@ -206,7 +206,9 @@ std::string write_checkpoint(const Job& job, const Generation& generation,
                 "-a.",
                 path.c_str());
     });
-    write_configuration(path, chain.fields, attributes);
+    replace_claimed_file(job.team, claim, path, [&](const std::string& temporary) {
+        write_configuration(temporary, chain.fields, attributes);
+    });
     return path;
 }
 

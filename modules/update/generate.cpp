@@ -4,7 +4,6 @@
 // reach the disk before it. So a run that is killed at any moment resumes to the same bits.
 #include <utility>
 
-#include "job/locks.h"
 #include "job/supervisor.h"
 #include "update/run.h"
 
@@ -19,7 +18,7 @@ struct Generator {
     int saved = -1;  ///< the trajectory of the last checkpoint
 
     // On rank 0.
-    OutputFile lock{};
+    Claim claim{};
     IdentifiedTable table{};
     Holdings holdings{};
 };
@@ -52,9 +51,11 @@ void save(Generator& run) {
     const int trajectory = run.state.chain.trajectory;
     if (run.saved == trajectory) return;
     on_root(run.job.team, [&] { flush_to_disk(run.table.file); });
-    const std::string path = write_checkpoint(run.job, run.generation, run.state);
-    on_root(run.job.team,
-            [&] { remove_superseded(run.job, run.generation, trajectory, run.holdings); });
+    const std::string path = write_checkpoint(run.job, run.claim, run.generation, run.state);
+    on_root(run.job.team, [&] {
+        require_claim(run.claim);
+        remove_superseded(run.job, run.generation, trajectory, run.holdings);
+    });
     log_line(run.job.log, "%s %s",
              configuration_number(run.generation.schedule, trajectory) > 0
                  ? "Configuration exported to"
@@ -71,24 +72,36 @@ void keep_tolerance(Generator& run) {
     log_line(run.job.log, "The run keeps its tolerance of %g", run.state.tolerance);
 }
 
-void start_or_resume(Generator& run) {
+/// Sets the state, and returns whether that is from a checkpoint. All refusals come from here, and
+/// no file changes.
+bool find_start(Generator& run) {
     Job& job = run.job;
     const Generation& generation = run.generation;
-    on_root(job.team, [&] {
-        run.lock = lock_ensemble(job, generation.ensemble);
-        if (job.append) run.holdings = read_holdings(job.run);
-    });
+    on_root(job.team, [&] { run.holdings = job.append ? read_holdings(job.run) : Holdings{}; });
     std::optional<Checkpoint> found = find_checkpoint(job, generation, run.holdings);
     const bool resumes = found.has_value();
     run.state =
         resumes ? std::move(*found) : Checkpoint{first_chain(job, generation, run.dynamics), {}};
-    run.table = open_history(job, generation, run.state, run.holdings);
+    on_root(job.team, [&] { inspect_history(job, generation, run.state.chain, run.holdings); });
+    const std::string complaint = range_complaint(run);
+    if (!complaint.empty() && run.state.chain.trajectory < generation.schedule.ntr)
+        bad_input("%s.", complaint.c_str());
+    return resumes;
+}
+
+void start_or_resume(Generator& run) {
+    Job& job = run.job;
+    const Generation& generation = run.generation;
+    const bool resumes = find_start(run);
+    run.table = open_history(job, run.claim, generation, run.state, run.holdings);
     const int done = run.state.chain.trajectory;
     const std::string chain = chain_name(job.run, generation, run.state.chain);
     on_root(job.team, [&] {
+        require_claim(run.claim);
         set_damaged_aside(job, generation, done, run.holdings);
         run.holdings = read_holdings(job.run);  // without the rows that have been dropped
         run.holdings.chain = chain;
+        require_claim(run.claim);
         remove_superseded(job, generation, done, run.holdings);
     });
     if (resumes) {
@@ -106,9 +119,6 @@ void start_or_resume(Generator& run) {
                                                : generation.start_file.c_str());
     }
     log_line(job.log, "Chain %s", chain.c_str());
-    const std::string complaint = range_complaint(run);
-    if (!complaint.empty() && run.state.chain.trajectory < generation.schedule.ntr)
-        bad_input("%s.", complaint.c_str());
     save(run);
 }
 
@@ -134,7 +144,10 @@ void run_trajectory(Generator& run, Tally& tally) {
                  chain.tuning.range.hi);
     if ((chain.trajectory - schedule.nth) % schedule.dtr_cnfg == 0) save(run);
     const double fields = fields_fingerprint(chain.fields);
-    on_root(job.team, [&] { append_identified_rows(run.table, {run.state.row}, fields); });
+    on_root(job.team, [&] {
+        require_claim(run.claim);
+        append_identified_rows(run.table, {run.state.row}, fields);
+    });
 
     if (chain.failures >= run.generation.hmc.max_failures) {
         save(run);
@@ -203,9 +216,16 @@ void generate_ensemble(Job& job, const Generation& generation) {
         if (job.lattice.group == 0) warn_of_other_files(job, whole, whole_ensemble);
     });
 
-    start_or_resume(run);
-    log_tuning_in_force(run);
-    run_trajectories(run);
+    const std::vector<Guarded> files{
+        guarded_ensemble(ensemble),
+        guarded_files({table_path(job.run, "rhmc")}, {checkpoint_path(job.run)})};
+    const auto rehearse = [&] { find_start(run); };
+    with_claim(job, files, rehearse, [&](const Claim& claim) {
+        run.claim = claim;
+        start_or_resume(run);
+        log_tuning_in_force(run);
+        run_trajectories(run);
+    });
 
     const Schedule& schedule = generation.schedule;
     const int done = run.state.chain.trajectory;

@@ -4,6 +4,7 @@
 
 #include "fields/sums.h"
 #include "update/run.h"
+#include "utils/table_writer.h"
 
 namespace opencusp {
 namespace {
@@ -74,6 +75,18 @@ TableHeader history_header(const Run& run, const Generation& generation,
     return {parameters, history_columns()};
 }
 
+IdentifiedTable history_table(const Job& job, const Generation& generation, const ChainState& chain,
+                              const Table& history) {
+    return identify_table(
+        job, table_path(job.run, "rhmc"),
+        history_header(job.run, generation, stream_text(job, generation, chain, history)),
+        chain_name(job.run, generation, chain));
+}
+
+int last_row_of(const Table& history) {
+    return row_count(history) == 0 ? 0 : static_cast<int>(table_column(history, "traj").back());
+}
+
 }  // namespace
 
 std::vector<std::string> history_columns() {
@@ -97,26 +110,26 @@ Row history_row(const Model& model, const ChainState& chain, const Trajectory& t
             trajectory.failure.empty() ? 0.0 : 1.0};
 }
 
-IdentifiedTable open_history(Job& job, const Generation& generation, const Checkpoint& checkpoint,
-                             const Holdings& holdings) {
+void inspect_history(Job& job, const Generation& generation, const ChainState& chain,
+                     const Holdings& holdings) {
+    const IdentifiedTable table = history_table(job, generation, chain, holdings.history);
+    inspect_table(table.path, table.header, job.append);
+    require_configurations(job, generation, holdings, chain.trajectory,
+                           last_row_of(holdings.history));
+}
+
+IdentifiedTable open_history(Job& job, const Claim& claim, const Generation& generation,
+                             const Checkpoint& checkpoint, const Holdings& holdings) {
     const ChainState& chain = checkpoint.chain;
     const double fields = fields_fingerprint(chain.fields);
     IdentifiedTable table;
     on_root(job.team, [&] {
-        const std::string path = table_path(job.run, "rhmc");
         const auto open = [&](const Table& history) {
-            table = {};
-            table = open_identified_table(
-                job, path,
-                history_header(job.run, generation, stream_text(job, generation, chain, history)),
-                chain_name(job.run, generation, chain));
+            table = history_table(job, generation, chain, history);
+            open_identified_table(job, claim, table);
         };
-        const Table& history = holdings.history;
-        open(history);
-        const int rows_end =
-            row_count(history) == 0 ? 0 : static_cast<int>(table_column(history, "traj").back());
-        const int done = chain.trajectory;
-        require_configurations(job, generation, holdings, done, rows_end);
+        open(holdings.history);
+        const int rows_end = last_row_of(holdings.history), done = chain.trajectory;
         if (rows_end > done) {
             announce(job,
                      format("%s: the trajectories %d to %d have no checkpoint, and are done again",
@@ -126,8 +139,8 @@ IdentifiedTable open_history(Job& job, const Generation& generation, const Check
         }
         if (rows_end < done) append_identified_rows(table, {checkpoint.row}, fields);
         if (rows_end < done - 1)
-            announce_warning(job, format("%s has lost the trajectories %d to %d", path.c_str(),
-                                         rows_end + 1, done - 1));
+            announce_warning(job, format("%s has lost the trajectories %d to %d",
+                                         table.path.c_str(), rows_end + 1, done - 1));
     });
     return table;
 }

@@ -59,7 +59,7 @@ std::string numbered_path(const Ensemble& ensemble, int number);
 std::string chain_name(const Run& run, const Generation& generation, const ChainState& chain);
 
 /// Returns its path. Fails if a configuration of that number is there already.
-std::string write_checkpoint(const Job& job, const Generation& generation,
+std::string write_checkpoint(const Job& job, const Claim& claim, const Generation& generation,
                              const Checkpoint& checkpoint);
 
 /// The newest checkpoint that can be read; none if the run has no files yet. Bad input if all are
@@ -79,10 +79,14 @@ bool has_started_from_file(const Job& job, const Generation& generation, const C
 
 // ---- The table and the log
 
-/// Opens <name>.rhmc.dat and makes it end with the checkpoint's row. Bad input if it shows that
-/// later configurations were written, which are not there. Open on rank 0 only.
-IdentifiedTable open_history(Job& job, const Generation& generation, const Checkpoint& checkpoint,
-                             const Holdings& holdings);
+/// Bad input if <name>.rhmc.dat cannot go on from the checkpoint, as when it shows that later
+/// configurations were written, which are not there. Changes no file. On rank 0.
+void inspect_history(Job& job, const Generation& generation, const ChainState& chain,
+                     const Holdings& holdings);
+
+/// Opens that table, on rank 0 only, and makes it end with the checkpoint's row.
+IdentifiedTable open_history(Job& job, const Claim& claim, const Generation& generation,
+                             const Checkpoint& checkpoint, const Holdings& holdings);
 
 /// Without the column of fingerprints.
 std::vector<std::string> history_columns();

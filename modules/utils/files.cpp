@@ -8,8 +8,10 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <ctime>
 #include <filesystem>
 #include <fstream>
+#include <random>
 #include <utility>
 
 namespace opencusp {
@@ -58,12 +60,6 @@ bool wait_for_lock(const OutputFile& file, double patience) {
     return true;
 }
 
-bool still_has_its_name(const OutputFile& file) {
-    struct stat held = {}, named = {};
-    return fstat(*file.descriptor, &held) == 0 && stat(file.path.c_str(), &named) == 0 &&
-           held.st_ino == named.st_ino;
-}
-
 /// The end of a chain of symbolic links, whether or not a file is there.
 std::string link_target(const std::string& path) {
     constexpr int most_links = 40;
@@ -107,6 +103,27 @@ std::string contents_made_by(const std::function<void(const std::string&)>& writ
     std::filesystem::remove_all(directory, ignored);
     if (error) throw Error(*error);
     return contents;
+}
+
+constexpr std::string_view temporary_suffix = ".tmp";
+
+/// The name that a file from `temporary_name` is to get, or "" if it is none.
+std::string final_name(std::string_view name) {
+    constexpr std::size_t digits = 8;
+    if (!name.ends_with(temporary_suffix)) return "";
+    name.remove_suffix(temporary_suffix.size());
+    const std::size_t dot = name.find_last_not_of("0123456789abcdef");
+    const bool fits = dot != name.npos && name[dot] == '.' && name.size() == dot + 1 + digits;
+    return std::string(name.substr(0, fits ? dot : 0));
+}
+
+/// So that crashes leave no heap. A younger one may be that of a job which is running.
+void remove_old_temporaries(const std::filesystem::path& target) {
+    const auto is_its = [&](const std::string& name) { return name == target.filename(); };
+    for (const std::string& path : temporaries_in(target.parent_path(), is_its))
+        if (struct stat status = {};
+            lstat(path.c_str(), &status) == 0 && std::time(nullptr) - status.st_mtime > 60)
+            unlink(path.c_str());
 }
 
 }  // namespace
@@ -155,24 +172,50 @@ std::string read_file(const std::string& path, std::int64_t most_bytes) {
     return bytes;
 }
 
+std::string temporary_name(const std::string& path) {
+    const std::string target = link_target(path);
+    // A link to /dev/full under this name plays a full disk.
+    std::error_code ignored;
+    if (std::filesystem::is_character_file(target + ".tmp", ignored)) return target + ".tmp";
+    return format("%s.%08x.tmp", target.c_str(), std::random_device()());
+}
+
+void rename_into_place(const std::string& temporary, const std::string& path) {
+    const std::string target = link_target(path);
+    const OutputFile written = open_output(temporary, O_WRONLY);
+    flush_to_disk(written);
+    close_output(written, path);
+    if (rename(temporary.c_str(), target.c_str()) != 0) cannot("write", path);
+    flush_directory_of(target);
+}
+
+std::vector<std::string> temporaries_in(const std::string& directory,
+                                        const std::function<bool(const std::string&)>& test) {
+    std::vector<std::string> paths;
+    std::error_code ignored;
+    for (const auto& entry :
+         std::filesystem::directory_iterator(directory.empty() ? "." : directory, ignored)) {
+        const std::filesystem::path name = entry.path().filename();
+        if (name.extension() != temporary_suffix) continue;
+        // Earlier releases had no digits in the name.
+        const std::string target = final_name(name.native());
+        if (test(target.empty() ? name.stem().native() : target)) paths.push_back(entry.path());
+    }
+    return paths;
+}
+
 void replace_file(const std::string& path, const std::function<void(const std::string&)>& write) {
     if (is_special(path)) return write_to_special(path, contents_made_by(write));
-    const std::string target = link_target(path);
-    const std::string temporary = target + ".tmp";  // one name, so that crashes leave no heap
+    if (!final_name(path).empty()) return write(path);
+    remove_old_temporaries(link_target(path));
+    const std::string temporary = temporary_name(path);
     try {
-        // Under this name, a link would cost another file its contents, and a FIFO would block.
-        std::error_code ignored;
-        if (!std::filesystem::is_character_file(temporary, ignored)) unlink(temporary.c_str());
         write(temporary);
-        const OutputFile written = open_output(temporary, O_WRONLY);
-        flush_to_disk(written);
-        close_output(written, path);
-        if (rename(temporary.c_str(), target.c_str()) != 0) cannot("write", path);
+        rename_into_place(temporary, path);
     } catch (...) {
         unlink(temporary.c_str());
         throw;
     }
-    flush_directory_of(target);
 }
 
 void replace_file(const std::string& path, const std::string& contents) {
@@ -188,8 +231,8 @@ void remove_file(const std::string& path) {
     if (unlink(path.c_str()) != 0 && errno != ENOENT) cannot("remove", path);
 }
 
-OutputFile open_locked(const std::string& path, double patience) {
-    OutputFile file = open_output(path, O_WRONLY | O_CREAT | O_APPEND);
+OutputFile open_locked(const std::string& path, double patience, bool also_to_read) {
+    OutputFile file = open_output(path, (also_to_read ? O_RDWR : O_WRONLY) | O_CREAT | O_APPEND);
     if (!wait_for_lock(file, patience))
         fail(
             "%s is locked: another run with this name is still running. Wait for it, stop it, or "
@@ -199,19 +242,50 @@ OutputFile open_locked(const std::string& path, double patience) {
     return file;
 }
 
-std::optional<OutputFile> take_lock_file(const std::string& path) {
-    for (int attempt = 0; attempt < 10; ++attempt) {
-        const OutputFile file = open_output(path, O_WRONLY | O_CREAT);
-        if (!wait_for_lock(file, lock_patience)) break;
-        if (!still_has_its_name(file)) continue;  // its last holder has just removed it
-        const auto release = [file](const int* /*descriptor*/) { unlink(file.path.c_str()); };
-        return OutputFile{path, {file.descriptor.get(), release}};
-    }
-    return {};
+void unlock(const OutputFile& file) {
+    flock(*file.descriptor, LOCK_UN);
+}
+
+bool is_locked(const std::string& path) {
+    const OutputFile file{path, open_descriptor(path, O_WRONLY | O_NONBLOCK)};
+    if (*file.descriptor < 0 && errno == EACCES && file_exists(path)) cannot("write", path, EACCES);
+    return *file.descriptor >= 0 && !wait_for_lock(file, lock_patience);
+}
+
+std::optional<OutputFile> make_lock_file(const std::string& path, const std::string& subject) {
+    const OutputFile file{path, open_descriptor(path, O_WRONLY | O_CREAT | O_EXCL)};
+    if (*file.descriptor < 0 && errno == EEXIST) return {};
+    if (*file.descriptor < 0) cannot("write", subject);
+    wait_for_lock(file, lock_patience);  // only `is_locked` can be in the way
+    const auto release = [file](const int* /*descriptor*/) {
+        if (still_has_its_name(file)) unlink(file.path.c_str());
+    };
+    return OutputFile{path, {file.descriptor.get(), release}};
+}
+
+bool still_has_its_name(const OutputFile& file) {
+    // NFS answers stat from its cache, but asks the server when a file is opened.
+    const auto again = open_descriptor(file.path, O_RDONLY | O_NONBLOCK);
+    struct stat held = {}, named = {};
+    return fstat(*file.descriptor, &held) == 0 && fstat(*again, &named) == 0 &&
+           held.st_ino == named.st_ino;
 }
 
 std::string why_unlocked(const OutputFile& file) {
     return flock(*file.descriptor, LOCK_EX | LOCK_NB) == 0 ? "" : std::strerror(errno);
+}
+
+std::string read_back(const OutputFile& file) {
+    struct stat status = {};
+    if (fstat(*file.descriptor, &status) != 0) cannot("read", file.path);
+    std::string bytes(S_ISREG(status.st_mode) ? status.st_size : 0, '\0');
+    for (std::size_t done = 0; done < bytes.size();) {
+        const ssize_t count = pread(*file.descriptor, &bytes[done], bytes.size() - done, done);
+        if (count < 0 && errno != EINTR) cannot("read", file.path);
+        if (count == 0) bytes.resize(done);
+        if (count > 0) done += count;
+    }
+    return bytes;
 }
 
 void append_text(const OutputFile& file, std::string_view text) {

@@ -1,4 +1,6 @@
 // Writes tables, and resumes those that grow.
+#include "utils/table_writer.h"
+
 #include <algorithm>
 #include <filesystem>
 
@@ -47,6 +49,33 @@ void require_same_header(const Table& table, const TableHeader& wanted) {
                   in_quotes(join(wanted.columns)).c_str(), cure);
 }
 
+/// Cuts the text to what stays of it, which is nothing if it has no rows, and returns that table.
+Table keep_rows(std::string& text, const std::string& path, const TableHeader& header,
+                bool append) {
+    if (find_row(text, [](std::string_view) { return true; }) == text.size()) {
+        text.clear();
+        Table empty;
+        empty.path = path;
+        empty.header = header;
+        empty.values.resize(header.columns.size());
+        empty.flaws.resize(header.columns.size());
+        return empty;
+    }
+    if (!append)
+        bad_input("%s already holds results. Continue with -a, or choose another run name.",
+                  path.c_str());
+    if (!text.starts_with(table_signature))
+        bad_input("cannot continue %s: it does not begin as openCusp writes a table", path.c_str());
+
+    // A power cut can leave zeros where the last rows were to go.
+    text.resize(text.find_last_not_of('\0') + 1);
+    Table table = parse_table(text, path);
+    require_same_header(table, header);
+    for (const std::string& column : header.columns) table_column(table, column);
+    if (table.cut_line) text.resize(text.rfind('\n') + 1);
+    return table;
+}
+
 }  // namespace
 
 std::string table_text(const TableHeader& header, const std::vector<Row>& rows,
@@ -58,35 +87,29 @@ std::string table_text(const TableHeader& header, const std::vector<Row>& rows,
     return text + "# " + join(header.columns) + "\n" + rows_text(rows, labels);
 }
 
-OutputFile open_table(const std::string& path, const TableHeader& header, bool append) {
-    OutputFile file = open_locked(path);
+Table inspect_table(const std::string& path, const TableHeader& header, bool append) {
     std::error_code ignored;
     std::string text = std::filesystem::is_regular_file(path, ignored) ? read_file(path) : "";
-    if (find_row(text, [](std::string_view) { return true; }) == text.size()) {
-        if (!text.empty()) shorten_file(file, 0);
-        append_text(file, table_text(header, {}));
-        return file;
-    }
-    if (!append)
-        bad_input("%s already holds results. Continue with -a, or choose another run name.",
-                  path.c_str());
-    if (!text.starts_with(table_signature))
-        bad_input("cannot continue %s: it does not begin as openCusp writes a table", path.c_str());
+    return keep_rows(text, path, header, append);
+}
 
-    // A power cut can leave zeros where the last rows were to go.
-    text.resize(text.find_last_not_of('\0') + 1);
-    const Table table = parse_table(text, path);
-    require_same_header(table, header);
-    for (const std::string& column : header.columns) table_column(table, column);
-    if (table.cut_line) text.resize(text.rfind('\n') + 1);
-    shorten_file(file, text.size());
-    if (!text.ends_with('\n')) append_text(file, "\n");
+void prepare_table(const OutputFile& file, const TableHeader& header, bool append) {
+    std::string text = read_back(file);
+    const std::size_t length = text.size();
+    keep_rows(text, file.path, header, append);
+    if (text.size() < length) shorten_file(file, text.size());
+    if (!text.ends_with('\n')) append_text(file, text.empty() ? table_text(header, {}) : "\n");
+}
+
+OutputFile open_table(const std::string& path, const TableHeader& header, bool append) {
+    OutputFile file = open_locked(path, 0, true);
+    prepare_table(file, header, append);
     return file;
 }
 
 void drop_rows_after(const OutputFile& table, double last) {
     const auto is_later = [&](std::string_view cell) { return parse_number(cell) > last; };
-    shorten_file(table, find_row(read_file(table.path), is_later));
+    shorten_file(table, find_row(read_back(table), is_later));
 }
 
 void append_rows(const OutputFile& table, const std::vector<Row>& rows) {
