@@ -158,7 +158,7 @@ TEST_CASE("a file that does not fit is refused on all ranks, with the cause", "[
         {{.attributes = {{"g", 50.001}}}, "made with g = 50.001, but the input has g = 50"},
         {{.attributes = {{"format_version", std::int64_t{2}}}},
          "lacks the attribute discretisation"},
-        {{.attributes = {{"format_version", std::int64_t{3}}}}, "format_version 3, but this"},
+        {{.attributes = {{"format_version", std::int64_t{4}}}}, "format_version 4, but this"},
         {{.dataset = "Fields"}, "no dataset /fields"}};
     for (const auto& [foreign, cause] : cases) {
         write_foreign(path, foreign);

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "cell/on_lattice.h"
-#include "discretisations/discretisation.h"
+#include "discretisations/cells.h"
 #include "opencusp/dirac.h"
 #include "support/check.h"
 
@@ -26,8 +26,9 @@ std::vector<CellTerm> kinetic_terms() {
 void small_cell(Cell& n) {
     const Six u = unit(n, site(n, 1, 1).z + site(n).z, "z + z_ts");
     n.H = kinetic_terms();
-    n.H.push_back(
-        {eta_up, theta_up, diagonal(n.m * site(n, -1, 1).phi * u.at[5]), n.m * n.m * S_s + n.r});
+    n.H.push_back({eta_up, theta_up, diagonal(n.m * site(n, -1, 1).phi * u.at[5]),
+                   n.m * n.m * S_s + wilson_r(n)});
+    n.L = {classical_bosons(n)};
 }
 
 /// The entry of that term's C at a site, from a configuration on one rank.
@@ -84,9 +85,11 @@ TEST_CASE("the rho^M are antisymmetric and obey their algebra") {
 
 TEST_CASE("a cell's elements, those of B and its gradient equal the same by hand", "[mpi]") {
     const Extent size{5, 4};
-    const Model model = make_model(size, 10, 3, -1);
-    const double m = model.m;
     const auto cell = record_cell(small_cell);
+    const Discretisation small{"small", cell};
+    Model model = make_model(size, 10, 3, -1);
+    model.discretisation = &small;
+    const double m = model.m;
     const Lattice one_rank = make_lattice(MPI_COMM_SELF, size);
     const Bosons whole = rough_configuration(one_rank, 0.3, 1);
     for (const Layout& layout : all_grids(size)) {
@@ -134,7 +137,26 @@ TEST_CASE("a badly written cell is refused, with the reason") {
          [](Cell& n) {
              n.H = {{eta_up, theta_up, rho(site(n).z) / site(n).phi}};
          }},
+        {"no bosonic action", [](Cell& n) { n.H = kinetic_terms(); }},
+        {"bosonic action is not finite in the vacuum",
+         [](Cell& n) {
+             n.H = kinetic_terms();
+             n.L = {1 / site(n).phi};
+         }},
+        {"a coupling cannot be called mu",
+         [](Cell& n) {
+             coupling(n, {"mu", "", {0}});
+         }},
+        {"uses number 1 of the coupling c",
+         [](Cell& n) {
+             coupling(n, {"c", "", {0}}, 1);
+         }},
+        {"32 numbers at most",
+         [](Cell& n) {
+             coupling(n, {"c", "", std::vector<double>(33)});
+         }},
         {"breaks SO(6)", [](Cell& n) {
+             n.L = {classical_bosons(n)};
              n.H = kinetic_terms();
              n.H.push_back({eta_up, theta_up, diagonal(1)});
          }}};

@@ -1,16 +1,22 @@
 // A discretisation that only the checks know: wilson, with a Wilson parameter of its own in t.
-// That one also depends on m, so that B has hops in t.
+// That one also depends on m, so that B has hops in t. The bosons have one more term, too. This
+// file is all that it takes to give both couplings an input tag and a place in every file.
 #pragma once
 
-#include "cell/cell.h"
-#include "discretisations/discretisation.h"
+#include "discretisations/cells.h"
 
 namespace opencusp {
 namespace symbolic {
 
 inline void anisotropic_cell(Cell& n) {
     const auto [x, zM, phi, Phi] = site(n);
-    const Symbol m = n.m, r_t = (1 + m) / 4, r_s = n.r, z = length(zM);
+    const Symbol m = n.m, r_s = wilson_r(n), z = length(zM);
+    const Symbol r_t = (1 + m) * coupling(n, {.name = "r_t",
+                                              .what = "the Wilson parameter in t",
+                                              .when_absent = {0.25},
+                                              .bounds = above(0, 2)});
+    const Symbol quartic =
+        coupling(n, {.name = "quartic", .what = "the weight of m^2 |x|^4", .when_absent = {0.1}});
     const Number D_s_x = (site(n, 0, 1).x - site(n, 0, -1).x) / 2;
     const Six D_t_z = (site(n, 1, 0).z - site(n, -1, 0).z) / 2;
 
@@ -35,6 +41,7 @@ inline void anisotropic_cell(Cell& n) {
            {eta_down, eta_up, A},
            {eta_down, eta_down, -adj(U), W_t + i * W_s},
            {eta_down, eta_down, -adj(Y) / 2}};
+    n.L = {classical_bosons(n) + quartic * m * m * norm(x) * norm(x)};
 }
 
 }  // namespace symbolic
@@ -42,7 +49,6 @@ inline void anisotropic_cell(Cell& n) {
 inline const Discretisation& anisotropic() {
     static const Discretisation it{.name = "anisotropic",
                                    .cell = record_cell(symbolic::anisotropic_cell),
-                                   .has_r = true,
                                    .is_gamma5_hermitian = true};
     return it;
 }

@@ -49,11 +49,12 @@ TEST_CASE("every O is antisymmetric, its B is m dO/dm, and P inverts it for a co
 }
 
 TEST_CASE("the tuned kernels equal the plain ones", "[mpi]") {
-    for (const Discretisation* tuned : {&wilson(), &staggered()})
+    for (const Discretisation* tuned : {&wilson(), &staggered(), &improved()})
         for (const Extent size : {Extent{4, 4}, Extent{9, 5}, Extent{5, 131}})
             for (const Layout& layout : all_grids(size)) {
                 CAPTURE(tuned->name, size, layout.grid);
-                const Discretisation plain = *tuned;  // a copy has no kernels
+                Discretisation plain = *tuned;
+                plain.tuned_operator = "";
                 const Lattice lattice = make_lattice(MPI_COMM_WORLD, size, layout);
                 const Bosons fields = rough_configuration(lattice, 0.25, 2);
                 const Spinor x = random_spinor(lattice, 1);

@@ -1,4 +1,4 @@
-// staggered through the programs, from the input file to the results.
+// staggered and improved through the programs, from the input file to the results.
 #include <cmath>
 #include <csignal>
 #include <filesystem>
@@ -13,12 +13,12 @@ namespace opencusp {
 namespace {
 
 /// Writes a.in. `more` may go on with [Lattice parameters].
-void put_staggered(const Scratch& scratch, const std::string& size, double g,
-                   const std::string& more) {
+void put_input(const Scratch& scratch, const std::string& size, double g, const std::string& more,
+               const std::string& discretisation = "staggered") {
     put_file(scratch, "a.in",
              format("[Run name]\nname a\n%s\n[Lattice parameters]\nsize %s\ng %g\nLm 4\n"
-                    "discretisation staggered\n%s\n",
-                    seed_section().c_str(), size.c_str(), g, more.c_str()));
+                    "discretisation %s\n%s\n",
+                    seed_section().c_str(), size.c_str(), g, discretisation.c_str(), more.c_str()));
 }
 
 void run_jobs(const Scratch& scratch, const std::vector<std::string>& jobs,
@@ -69,18 +69,19 @@ std::map<std::string, std::string> stored_files(const Scratch& scratch) {
 
 }  // namespace
 
-TEST_CASE("on an odd lattice, staggered gives the same tables on any grid, groups and threads") {
+TEST_CASE("on an odd lattice, the tables are the same on any grid, groups and threads") {
+    const std::string name = GENERATE("staggered", "improved");
     const std::string sections =
         "[MD trajectories]\nnth 2\nntr 6\ndtr_cnfg 1\n[Trace]\nnsrc 4\n"
         "[Study]\nparts variances speedup\nsamples 2\nrepeats 2\nnsrc 2\nplots none\n";
     const Scratch serial, parallel;
-    put_staggered(serial, "5 5", 30, sections);
+    put_input(serial, "5 5", 30, sections, name);
     run_jobs(serial, {"rhmc", "measure", "trace", "study"});
-    put_staggered(parallel, "5 5", 30, sections + "[Parallel]\ngrid 2 2");
+    put_input(parallel, "5 5", 30, sections + "[Parallel]\ngrid 2 2", name);
     run_jobs(parallel, {"rhmc"}, {4});
-    put_staggered(parallel, "5 5", 30, sections + "[Parallel]\ngrid 1 2\ngroups 2");
+    put_input(parallel, "5 5", 30, sections + "[Parallel]\ngrid 1 2\ngroups 2", name);
     run_jobs(parallel, {"measure", "trace"}, {4});
-    put_staggered(parallel, "5 5", 30, sections + "[Parallel]\ngroups 2");
+    put_input(parallel, "5 5", 30, sections + "[Parallel]\ngroups 2", name);
     run_jobs(parallel, {"study"}, {2, {"OMP_NUM_THREADS=2"}});
 
     compare_columns(serial, parallel, "rhmc", {"S_B", "z2", "accepted"});
@@ -92,7 +93,7 @@ TEST_CASE("on an odd lattice, staggered gives the same tables on any grid, group
 
     // The study's exact mean is that over all probes of an estimator, with its subtraction.
     std::filesystem::remove_all(parallel / "dat");
-    put_staggered(parallel, "5 5", 30, "[Trace]\nestimator exact\n[Parallel]\ngrid 3 1");
+    put_input(parallel, "5 5", 30, "[Trace]\nestimator exact\n[Parallel]\ngrid 3 1", name);
     run_jobs(parallel, {"trace"}, {3});
     const double exact = table_column(table_of(parallel, "trace"), "trace").at(0);
     const Table variances = table_of(serial, "variances");
@@ -103,9 +104,9 @@ TEST_CASE("on an odd lattice, staggered gives the same tables on any grid, group
 TEST_CASE("the analysis folds the staggered vacuum's fermion correlators about half steps") {
     const int Nt = GENERATE(6, 7);
     const Scratch scratch;
-    put_staggered(scratch, format("%d 4", Nt), 30,
-                  "[Configurations]\nsource vacuum\nlast 8\n[Measurements]\nspectrum "
-                  "no\n[Analysis]\nplots none");
+    put_input(scratch, format("%d 4", Nt), 30,
+              "[Configurations]\nsource vacuum\nlast 8\n[Measurements]\nspectrum "
+              "no\n[Analysis]\nplots none");
     run_jobs(scratch, {"measure", "analyse"});
     const Table slices = table_of(scratch, "slices");
     REQUIRE(row_count(slices) == std::size_t((Nt + 1) / 2 + 1));
@@ -125,7 +126,7 @@ TEST_CASE("the analysis folds the staggered vacuum's fermion correlators about h
 TEST_CASE("a killed staggered run resumes to the same bits") {
     const Scratch whole, killed;
     for (const Scratch* scratch : {&whole, &killed})
-        put_staggered(*scratch, "5 4", 30, "[MD trajectories]\nnth 4\nntr 40\ndtr_cnfg 3");
+        put_input(*scratch, "5 4", 30, "[MD trajectories]\nnth 4\nntr 40\ndtr_cnfg 3");
     run_jobs(whole, {"rhmc"});
 
     const char* const build = std::getenv("OPENCUSP_BUILD");
@@ -142,15 +143,17 @@ TEST_CASE("a killed staggered run resumes to the same bits") {
 }
 
 // `make check-references` makes the same comparison with a long chain.
-TEST_CASE("a short staggered chain has the exact-determinant averages, and keeps the U(1) of x") {
+TEST_CASE("a short chain has the exact-determinant averages, and keeps the U(1) of x") {
+    const std::string discretisation = GENERATE("staggered", "improved");
     const Scratch scratch;
-    put_staggered(
+    put_input(
         scratch, "8 4", 12,
         "[MD trajectories]\nnth 40\nntr 840\ndtr_cnfg 2\n[Trace]\nnsrc 2\n[Analysis]\nplots none\n"
-        "[Measurements]\nspectrum no\ndeterminant no\nfermion_sources 0\nsymmetry yes");
+        "[Measurements]\nspectrum no\ndeterminant no\nfermion_sources 0\nsymmetry yes",
+        discretisation);
     run_jobs(scratch, {"rhmc", "measure", "trace", "analyse"});
     const Table results = table_of(scratch, "results");
-    const std::string reference = "staggered-averages-8x4-g12-Lm4.dat";
+    const std::string reference = discretisation + "-averages-8x4-g12-Lm4.dat";
     for (const auto& [name, resolution] : std::map<std::string, double>{
              {"S_B", 10}, {"mdSB_dm", 2.5}, {"trace", 2}, {"z2", 0.04}, {"f", 0.05}}) {
         CAPTURE(name);

@@ -9,7 +9,7 @@ namespace opencusp {
 
 /// A discretisation that is named here gets every check of check_any.cpp.
 inline std::vector<const Discretisation*> all_discretisations() {
-    return {&wilson(), &staggered(), &anisotropic()};
+    return {&wilson(), &staggered(), &improved(), &anisotropic()};
 }
 
 inline Model model_with(const Discretisation* discretisation, Extent size, double g = 30) {

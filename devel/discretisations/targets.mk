@@ -1,12 +1,22 @@
-.PHONY: staggered
+.PHONY: staggered improved
 
-$(BUILD)/devel/check_discretisations: | $(BUILD)/devel/kill_shim.so
+# The programs again, with the discretisations of examples.cpp.
+EXAMPLE_PROGRAMS := $(patsubst %,$(BUILD)/devel/example-%,rhmc trace measure analyse loops scan)
+$(EXAMPLE_PROGRAMS): $(BUILD)/devel/example-%: $(BUILD)/obj/main/cusp-%.o \
+    $(call objects,devel/discretisations/examples.cpp) $(LIBRARY)
+	@mkdir -p $(@D)
+	@echo "  LINK $@"
+	@$(LINK) $^ $(LIBS) -o $@
 
-staggered: $(PROGRAMS) ## from nothing to f(g) and its plots with the staggered operator, in build/staggered
-	@mkdir -p $(BUILD)/staggered
-	@cp main/examples/staggered.in $(BUILD)/staggered
-	@. devel/scripts/mpi-env && cd $(BUILD)/staggered && \
+$(BUILD)/devel/check_discretisations: | $(BUILD)/devel/kill_shim.so $(EXAMPLE_PROGRAMS)
+
+improved: ## from nothing to f(g) and its plots, in build/improved
+staggered: ## the same with staggered, in build/staggered
+improved staggered: $(PROGRAMS)
+	@mkdir -p $(BUILD)/$@
+	@cp main/examples/$@.in $(BUILD)/$@
+	@. devel/scripts/mpi-env && cd $(BUILD)/$@ && \
 	for call in 'cusp-rhmc -a' 'cusp-trace -a' cusp-analyse; do \
-	    echo "$$call -i staggered.in" && ../bin/$$call -i staggered.in && echo || exit; \
+	    echo "$$call -i $@.in" && ../bin/$$call -i $@.in && echo || exit; \
 	done
-	@echo "The tables are in $(BUILD)/staggered/dat, and the plots in $(BUILD)/staggered/plots."
+	@echo "The tables are in $(BUILD)/$@/dat, and the plots in $(BUILD)/$@/plots."

@@ -1,5 +1,6 @@
 // Recorded formulas and their derivatives, against the same formulas written by hand.
 #include <cmath>
+#include <numbers>
 
 #include "formula/series.h"
 #include "support/check.h"
@@ -44,7 +45,7 @@ TEST_CASE("a series has the Taylor coefficients that repeated derivatives give")
     const Symbol held = input(record, 0);
     const std::vector<Symbol> variables{input(record, 1), input(record, 2)};
     const Symbol X = variables[0], Y = variables[1];
-    const Symbol f = held * X * X * Y - sqrt(2 - X * Y) / (4 * Y + held) + 5;
+    const Symbol f = held * X * X * Y - sqrt(2 - X * Y) / (4 * Y + held) + atan(3 * X * Y - held);
     const auto point = [](int number) { return 0.3 + 0.2 * number; };
     const Taylor series = expand(compile({&f, 1}), point, 1, highest_order)[0];
     CHECK(series.size() == 15);
@@ -57,6 +58,15 @@ TEST_CASE("a series has the Taylor coefficients that repeated derivatives give")
         }
         CHECK(std::abs(coefficient - evaluate(compile({&derivative, 1}), point)[0]) < 1e-13);
     }
+}
+
+TEST_CASE("the arctangent has its value and its slope") {
+    Record record;
+    const Symbol x = input(record, 0), f = atan(-2 * x);
+    const std::array outputs{f, derivatives(f, {&x, 1})[0]};
+    const std::vector<double> values = evaluate(compile(outputs), [](int) { return 0.5; });
+    CHECK(std::abs(values[0] + std::numbers::pi / 4) < 1e-15);
+    CHECK(std::abs(values[1] + 1) < 1e-15);
 }
 
 TEST_CASE("an operation is recorded once, whatever its sign and order") {

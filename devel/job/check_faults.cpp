@@ -118,7 +118,7 @@ TEST_CASE("a bad configuration exits 2 with one message, and the results before 
     const std::vector<std::pair<std::string, std::string>> cases{
         {good.substr(0, good.size() / 2), "cnfg/demon2.h5 is truncated"},
         {flipped, "cnfg/demon2.h5 is corrupt"},
-        {read_file(data_path("g10N8n1.h5")), "made with g = 10"},
+        {read_file(data_path("g10N8n1.h5")), "made with g 10, but the input has 50"},
         {read_file(data_path("g50N16n1.h5")), "(32, 16, 25), but (Nt, Ns, 25) = (16, 8, 25)"},
         {read_file(source_path("devel/job/zero-z.h5")), "z = 0 at site (t, s) = (9, 2)"},
         {read_file(source_path("devel/job/nan.h5")), "phi is NaN at site (t, s) = (9, 2)"}};

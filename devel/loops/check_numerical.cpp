@@ -192,7 +192,8 @@ Loops numerical_loops(const Lattice& lattice, const Model& model) {
 
 TEST_CASE("a cell without reference values has the coefficients of finite differences") {
     const Lattice lattice = make_lattice(MPI_COMM_SELF, {5, 4});
-    const std::vector<std::string> with_reference = read_table(data_path("loops.dat")).labels;
+    std::vector<std::string> with_reference = read_table(data_path("loops.dat")).labels;
+    with_reference.emplace_back("improved");
     for (const Discretisation* discretisation : all_discretisations()) {
         if (std::ranges::count(with_reference, discretisation->name) > 0) continue;
         Model model = model_with(discretisation, lattice.size, 1);

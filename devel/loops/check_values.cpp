@@ -1,48 +1,27 @@
 // The coefficients against the reference, against closed forms, and at the limits of m.
 #include <cmath>
 
-#include "action/bosonic_cell.h"
-#include "cell/on_lattice.h"
 #include "discretisations/operators.h"
 #include "loops/loops.h"
 
 namespace opencusp {
-namespace {
-
-double sum_of_routine(const symbolic::Routine& routine, const Model& model, const Bosons& fields) {
-    double sum = 0;
-    for (const double value : evaluate_on_sites(routine, model, padded(fields)).data) sum += value;
-    return model.g * sum;
-}
-
-}  // namespace
-
-TEST_CASE("the bosonic cell is the action that is simulated") {
-    const Lattice lattice = make_lattice(MPI_COMM_SELF, {5, 4});
-    const Model model = make_model(lattice.size, 30, 3);
-    const Bosons fields = oblique_configuration(lattice, 0.3);
-    CHECK(std::abs(sum_of_routine(bosonic_cell().action, model, fields) /
-                       bosonic_action(model, fields) -
-                   1) < 1e-13);
-    CHECK(std::abs(sum_of_routine(bosonic_cell().mass_derivative, model, fields) /
-                       bosonic_mass_derivative(model, fields) -
-                   1) < 1e-13);
-}
 
 TEST_CASE("the coefficients are those of the reference") {
-    const Table table = read_table(data_path("loops.dat"));
-    REQUIRE(row_count(table) == 12);
+    const bool is_improved = GENERATE(false, true);
+    const Table table = read_table(data_path(is_improved ? "improved-loops.dat" : "loops.dat"));
+    REQUIRE(row_count(table) == (is_improved ? 6 : 12));
     for (std::size_t row = 0; row < row_count(table); ++row) {
+        const std::string discretisation = is_improved ? "improved" : table.labels[row];
         const auto entry = [&](const char* name) { return table_column(table, name)[row]; };
         const Extent size{static_cast<int>(entry("Nt")), static_cast<int>(entry("Ns"))};
-        const Model model = make_model(size, 1, entry("Lm"), table.labels[row]);
+        const Model model = make_model(size, 1, entry("Lm"), discretisation);
         const Loops loops = loop_coefficients(size, model);
         for (const auto& [name, value] : {std::pair{"f1", loops.f1},
                                           {"f2", loops.f2},
                                           {"z2_1", loops.z2_1},
                                           {"sigma_x", loops.sigma_x[1]}}) {
             const double expected = entry(name);
-            CAPTURE(table.labels[row], size, name, value, expected);
+            CAPTURE(discretisation, size, name, value, expected);
             CHECK(std::abs(value - expected) < 1e-5 * std::max(1.0, std::abs(expected)));
         }
         CHECK(std::abs(loops.f1 - one_loop_cusp_anomaly(size, model)) < 1e-10);
@@ -67,6 +46,28 @@ TEST_CASE("at Lm = 12, f1 and f2 are those of the reference to its last digit") 
         CHECK(std::abs(loops.f1 - known.f1) <= known.f1_digit / 2);
         CHECK(std::abs(loops.f2 - known.f2) <= known.f2_digit / 2);
     }
+}
+
+TEST_CASE(
+    "f2 of improved settles as the reference does, and is staggered's without its couplings") {
+    for (const auto& [Ns, f2] : std::map<int, double>{{16, 0.1716},
+                                                      {24, 0.1409},
+                                                      {32, 0.1218},
+                                                      {48, 0.1018},
+                                                      {96, 0.0830},
+                                                      {192, 0.0754},
+                                                      {384, 0.0727}}) {
+        const Extent size{2 * Ns, Ns};
+        CAPTURE(Ns);
+        CHECK(std::abs(loop_coefficients(size, make_model(size, 1, 12, "improved")).f2 - f2) <
+              1e-4);
+    }
+    Model model = make_model({8, 4}, 1, 4, "improved");
+    set_coupling(model, "counterterms", {0, 0, 0, 0});
+    const Loops without = loop_coefficients({8, 4}, model);
+    const Loops expected = loop_coefficients({8, 4}, make_model({8, 4}, 1, 4, "staggered"));
+    CHECK(relative_error(without.f2, expected.f2) < 1e-9);
+    CHECK(relative_error(without.sigma_x[1], expected.sigma_x[1]) < 1e-12);
 }
 
 TEST_CASE("a mass at which rounding would spoil the coefficients is refused") {

@@ -41,7 +41,7 @@ class Files(unittest.TestCase):
         for text, fields, version in (
             ("shape", good[..., 1:], 1),
             ("NaN", good * np.nan, 1),
-            ("newer", good, 3),
+            ("newer", good, 4),
         ):
             with h5py.File(self.folder / "a.h5", "w") as file:
                 file["fields"], file.attrs["format_version"] = fields, version

@@ -51,6 +51,7 @@ RUNS = [
     Run("staggered", 4, 12, 3000, averages="staggered-averages-8x4-g12-Lm4.dat"),
     Run("staggered", 8, 10, 600, determinant_step=8),
     Run("staggered", 16, 50, 500, symmetry=True),
+    Run("improved", 4, 12, 12000, averages="improved-averages-8x4-g12-Lm4.dat"),
 ]
 
 # ---- The runs

@@ -277,7 +277,7 @@ TEST_CASE("cusp-study refuses what cannot work, and says why") {
     refuses(small_study(4) + "parts none\ncompare b\n", "no dat/b.speedup.dat");
     put_file(scratch, "dat/b.speedup.dat",
              table_text({{{"Lm", "8"}, {"r", "1"}}, {"method", "speedup"}}, {{1}}, {"gauss"}));
-    refuses(small_study(4) + "parts none\ncompare b\n", "Lm and r");
+    refuses(small_study(4) + "parts none\ncompare b\n", "made with Lm 8, but the input has 4");
     const std::string up_to_size = "[Run name]\nname a\n[Lattice parameters]\ng 30\nLm 4\nsize ";
     refuses(up_to_size + "512 256\n", "memory");
     refuses(up_to_size + "6 4\n[Configurations]\nsource vacuum\nlast 4\n", "fluctuate");

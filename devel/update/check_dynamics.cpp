@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "archive/origin.h"
+#include "job/origin.h"
 #include "support/dense.h"
 #include "update/fixture.h"
 #include "update/run.h"

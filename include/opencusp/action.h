@@ -3,13 +3,15 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "opencusp/fields.h"
 
 namespace opencusp {
 
-/// A lattice form of the fermion operator (doc/model.md).
+/// A lattice form of the action (doc/model.md).
 struct Discretisation;
 
 struct Model {
@@ -19,14 +21,22 @@ struct Model {
     double m = 0;  ///< Lm / Ns
 
     const Discretisation* discretisation = nullptr;  ///< null stands for wilson
+
+    /// The further couplings, as `set_coupling` stores them. One that is not set has its default.
+    std::array<std::optional<double>, 32> couplings{};
 };
 
 inline Model make_model(Extent size, double g, double Lm, int r = 1) {
     return {g, Lm, r, Lm / size[dir_s]};
 }
 
-/// With the discretisation "wilson" or "staggered". Any other name is bad input.
+/// With the discretisation "wilson", "staggered" or "improved". Any other name is bad input.
 Model make_model(Extent size, double g, double Lm, const std::string& discretisation);
+
+/// A coupling of the model's discretisation, by its input tag, such as "counterterms". Bad input if
+/// it has no such coupling, or if the values are not allowed.
+void set_coupling(Model& model, const std::string& name, const std::vector<double>& values);
+std::vector<double> coupling_values(const Model& model, const std::string& name);
 
 // ---- The bosonic action
 

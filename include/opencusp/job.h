@@ -50,7 +50,7 @@ std::string table_path(const Run& run, const std::string& kind);
 /// <name>-r<replica>, counted from 0.
 std::string replica_name(const std::string& name, int replica);
 
-/// g, Lm, and r or the discretisation, as a configuration file holds them.
+/// g, Lm, the discretisation and its couplings, as a configuration file holds them.
 Attributes model_attributes(const Model& model);
 
 // ---- Configurations
@@ -77,8 +77,8 @@ std::vector<int> select_configurations(MPI_Comm comm, const Ensemble& ensemble);
 Bosons load_configuration(const Lattice& lattice, const Run& run, const Ensemble& ensemble,
                           int number);
 
-/// size, g, Lm, r or the discretisation, source, ensemble, seed, and the stream unless it is 0: the
-/// start of every table's header.
+/// The size, the model, source, ensemble, seed, and the stream unless it is 0: the start of every
+/// table's header.
 Parameters common_parameters(const Run& run, const Ensemble& ensemble);
 
 // ---- The frame of a run

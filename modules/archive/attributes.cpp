@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "archive/hdf5_file.h"
+#include "utils/text.h"
 
 namespace opencusp {
 namespace {
@@ -95,10 +96,7 @@ std::string attribute_text(const Attribute& attribute) {
         return std::to_string(*integer);
     if (const auto* real = std::get_if<double>(&attribute)) return number_text(*real);
     if (const auto* text = std::get_if<std::string>(&attribute)) return '"' + *text + '"';
-    std::vector<std::string> words;
-    for (const double value : std::get<std::vector<double>>(attribute))
-        words.push_back(number_text(value));
-    return join(words);
+    return numbers_text(std::get<std::vector<double>>(attribute));
 }
 
 std::int64_t integer_attribute(const ConfigurationInfo& info, const std::string& name) {

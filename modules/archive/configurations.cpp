@@ -4,6 +4,7 @@
 
 #include "archive/discretisation_attribute.h"
 #include "archive/hdf5_file.h"
+#include "utils/text.h"
 
 namespace opencusp {
 namespace {
@@ -75,11 +76,10 @@ std::vector<double> gather_slab(Range slab, const Bosons& fields) {
 /// Numbers agree to rounding, that to float32 included, and whatever their types.
 bool agrees(const ConfigurationInfo& info, const std::string& name, const Attribute& expected) {
     if (attribute_text(info.attributes.at(name)) == attribute_text(expected)) return true;
+    if (const auto* const list = std::get_if<std::vector<double>>(&expected))
+        return std::ranges::equal(list_attribute(info, name), *list, agrees_as_stored);
     const double* const wanted = std::get_if<double>(&expected);
-    if (wanted == nullptr) return false;
-    const double found = real_attribute(info, name);
-    return std::abs(found - *wanted) <= 1e-14 * std::abs(*wanted) ||
-           found == static_cast<float>(*wanted);
+    return wanted != nullptr && agrees_as_stored(real_attribute(info, name), *wanted);
 }
 
 void broadcast_attributes(MPI_Comm comm, Attributes& attributes) {

@@ -10,10 +10,6 @@
 
 namespace opencusp {
 
-/// Version 2 is version 1 with the attribute `discretisation`. A file without it is written as
-/// version 1, which every release reads.
-constexpr std::int64_t configuration_format_version = 2;
-
 // ---- Objects and errors
 
 /// An HDF5 object that is closed with its last copy.

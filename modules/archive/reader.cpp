@@ -7,6 +7,7 @@
 
 #include "archive/discretisation_attribute.h"
 #include "archive/hdf5_file.h"
+#include "utils/formats.h"
 
 namespace opencusp {
 namespace {
@@ -41,13 +42,13 @@ void require_readable(const std::string& path) {
 void require_known_format(const ConfigurationInfo& info) {
     if (!info.attributes.contains("format_version")) return;
     const std::int64_t found = integer_attribute(info, "format_version");
-    if (found < 1 || found > configuration_format_version)
+    if (found < 1 || found > newest_format)
         bad_input("%s has format_version %s, but this openCusp reads 1 to %s; use a newer one",
                   info.path.c_str(), attribute_text(found).c_str(),
-                  attribute_text(configuration_format_version).c_str());
-    if (found == 2 && !info.attributes.contains("discretisation"))
-        bad_input("%s has format_version 2, but lacks the attribute discretisation",
-                  info.path.c_str());
+                  attribute_text(std::int64_t{newest_format}).c_str());
+    if (found > 1 && !info.attributes.contains("discretisation"))
+        bad_input("%s has format_version %d, but lacks the attribute discretisation",
+                  info.path.c_str(), static_cast<int>(found));
     if (found == 1 && discretisation_in(info.attributes) != unnamed_discretisation)
         bad_input("%s has the discretisation %s, but its format_version 1 means %s",
                   info.path.c_str(), discretisation_in(info.attributes).c_str(),

@@ -1,7 +1,9 @@
 // Writes and verifies a file on one rank.
 #include <utility>
 
+#include "archive/discretisation_attribute.h"
 #include "archive/hdf5_file.h"
+#include "utils/formats.h"
 
 namespace opencusp {
 namespace {
@@ -66,8 +68,9 @@ void verify(const std::string& path, Extent size, const Attributes& attributes,
 
 void write_fields(const std::string& path, Extent size, Attributes attributes,
                   const SlabSource& source) {
+    const bool is_named = attributes.contains("discretisation");
     attributes["format_version"] =
-        attributes.contains("discretisation") ? configuration_format_version : 1;
+        is_named ? std::max(configuration_format(discretisation_in(attributes)), 2) : 1;
     replace_file(path, [&](const std::string& temporary) {
         const std::optional<Error> error = hdf5_error_from([&] {
             write_unverified(temporary, size, attributes, source);

@@ -70,6 +70,10 @@ Number conj(const Number& a) {
     return {a.real, -a.imaginary};
 }
 
+Symbol norm(const Number& a) {
+    return a.real * a.real + a.imaginary * a.imaginary;
+}
+
 Six operator+(const Six& a, const Six& b) {
     return six_with([&](int M) { return a.at[M] + b.at[M]; });
 }
@@ -78,14 +82,22 @@ Six operator-(const Six& a, const Six& b) {
     return six_with([&](int M) { return a.at[M] - b.at[M]; });
 }
 
+Six operator*(Symbol a, const Six& b) {
+    return six_with([&](int M) { return a * b.at[M]; });
+}
+
 Six operator/(const Six& a, Symbol b) {
     return six_with([&](int M) { return a.at[M] / b; });
 }
 
-Symbol length(const Six& a) {
+Symbol norm(const Six& a) {
     Symbol square;
     for (const Symbol component : a.at) square = square + component * component;
-    return sqrt(square);
+    return square;
+}
+
+Symbol length(const Six& a) {
+    return sqrt(norm(a));
 }
 
 Matrix diagonal(const Number& c) {

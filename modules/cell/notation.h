@@ -24,6 +24,9 @@ Number operator*(const Number& a, const Number& b);
 Number operator/(const Number& a, Symbol b);
 Number conj(const Number& a);
 
+/// |a|^2.
+Symbol norm(const Number& a);
+
 // ---- Vectors with an index M
 
 struct Six {
@@ -32,7 +35,11 @@ struct Six {
 
 Six operator+(const Six& a, const Six& b);
 Six operator-(const Six& a, const Six& b);
+Six operator*(Symbol a, const Six& b);
 Six operator/(const Six& a, Symbol b);
+
+/// |a|^2 and |a|.
+Symbol norm(const Six& a);
 Symbol length(const Six& a);
 
 // ---- Matrices on the index i of a block
@@ -73,7 +80,7 @@ constexpr std::array<std::array<int, 2>, hop_count> hop_steps{
     {{0, 0}, {-1, 0}, {1, 0}, {0, -1}, {0, 1}}};
 
 /// The operator (F psi)(n) = sum_k weight[k] psi(n + hop_steps[k]). The weights may depend on m and
-/// r, but not on the fields.
+/// the couplings, but not on the fields.
 struct Shift {
     std::array<Number, hop_count> weight;
 };

@@ -14,10 +14,11 @@ template <class Place>
 void run_on_sites(const symbolic::Routine& routine, const Model& model, const PaddedField& fields,
                   const Field<double>* seeds, const Place& place) {
     const Lattice& lattice = *fields.lattice;
+    const CellParameters parameters = cell_parameters(model);
     for_each_part(lattice, (lattice.local_volume - 1) / batch_size + 1, [&](Range batches) {
         std::array<const double*, batch_size> bosons{}, seed{};
         const symbolic::Loader load = [&](int number, Batch& values) {
-            if (number < input_fields) return values.at.fill(number == input_m ? model.m : model.r);
+            if (number < input_fields) return values.at.fill(parameters[number]);
             const auto [step, field] = field_input(number);
             const bool is_seed = number >= input_seeds;
             const auto& from = is_seed ? seed : bosons;

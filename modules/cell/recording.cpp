@@ -1,14 +1,30 @@
 #include "cell/recording.h"
+#include "discretisations/discretisation.h"
+#include "model/tree_level.h"
 
 #include <algorithm>
 #include <cmath>
 
 namespace opencusp {
+namespace {
+
+std::vector<double> at_constant_z(const symbolic::Routine& routine,
+                                  const CellParameters& parameters,
+                                  const std::array<double, 6>& z) {
+    return evaluate(routine, [&](int number) -> double {
+        if (number < input_fields) return parameters[number];
+        const int M = field_input(number).field - field_z;
+        return M >= 0 && M < 6 ? z[M] : 0;
+    });
+}
+
+}  // namespace
+
 namespace symbolic {
 namespace {
 
 Cell written_cell(Record& record, CellFunction function) {
-    Cell n{&record, input(record, input_m), input(record, input_r), {}, {}};
+    Cell n{&record, input(record, input_m)};
     function(n);
     return n;
 }
@@ -75,10 +91,14 @@ PullBack pull_back_of(Record& record, const std::vector<Symbol>& coefficients) {
 }
 
 /// What would otherwise show only as NaN, or as a solver that does not converge.
-void require_usable(const LinearForm& O) {
+void require_usable(const RecordedCell& cell) {
     constexpr std::array names{"theta_up", "theta_down", "eta_up", "eta_down"};
-    const std::vector<double> vacuum =
-        constant_coefficients(O, {.g = 1, .Lm = 1, .m = 0.3}, {0, 0, 0, 0, 0, 1});
+    const LinearForm& O = cell.O;
+    CellParameters defaults{0.3};
+    int next = input_couplings;
+    for (const Coupling& row : cell.couplings)
+        for (const double value : row.when_absent) defaults[next++] = value;
+    const std::vector<double> vacuum = at_constant_z(O.coefficients, defaults, vacuum_z);
     std::array<bool, names.size()> is_coupled{};
     for (const Term& term : O.terms) {
         is_coupled[term.row] = is_coupled[term.column] = true;
@@ -89,6 +109,13 @@ void require_usable(const LinearForm& O) {
     }
     for (std::size_t block = 0; block < names.size(); ++block)
         if (!is_coupled[block]) fail("a cell has no term with %s, so O is singular", names[block]);
+    if (cell.L.outputs.empty()) fail("a cell has no bosonic action: set n.L");
+    for (const double L : at_constant_z(cell.L, defaults, vacuum_z))
+        if (!std::isfinite(L)) fail("a cell's bosonic action is not finite in the vacuum");
+}
+
+Symbol by_ln_m(const Cell& n, Symbol a) {
+    return n.m * derivatives(a, {&n.m, 1})[0];
 }
 
 }  // namespace
@@ -102,9 +129,10 @@ Matrix element_of_H(const Cell& n, Block row, Block column, Hop hop) {
 
 Cell mass_derivative(const Cell& n) {
     const auto differentiate = [&](Number& a) {
-        for (Symbol* part : {&a.real, &a.imaginary}) *part = n.m * derivatives(*part, {&n.m, 1})[0];
+        for (Symbol* part : {&a.real, &a.imaginary}) *part = by_ln_m(n, *part);
     };
     Cell B = n;
+    for (Symbol& L : B.L) L = by_ln_m(n, L);
     B.H.clear();
     for (const CellTerm& term : n.H) {
         for (auto& row : B.H.emplace_back(term).C.at) std::ranges::for_each(row, differentiate);
@@ -119,9 +147,14 @@ std::shared_ptr<const RecordedCell> record_cell(CellFunction function) {
     RecordedCell cell;
     cell.function = function;
     std::vector<Symbol> of_O, of_B, divisors;
+    cell.couplings = n.couplings;
+    cell.L = compile(n.L);
     cell.O = linear_form(n.H, of_O);
-    require_usable(cell.O);
-    cell.B = linear_form(mass_derivative(n).H, of_B);
+    require_usable(cell);
+    const Cell by_m = mass_derivative(n);
+    cell.m_dL_dm = compile(by_m.L);
+    cell.B = linear_form(by_m.H, of_B);
+    cell.L_pull_back = pull_back_of(record, n.L);
     cell.pull_back = pull_back_of(record, of_O);
     for (const auto& [name, divisor] : n.divisors) {
         cell.divisor_names.push_back(name);
@@ -135,17 +168,26 @@ std::shared_ptr<const RecordedCell> record_cell(CellFunction function) {
 
 symbolic::Routine compile_for_cell(const RecordedCell& cell, CellOutputs outputs) {
     symbolic::Record record;
-    return symbolic::compile(outputs(symbolic::written_cell(record, cell.function)));
+    symbolic::Cell n = symbolic::written_cell(record, cell.function);
+    return symbolic::compile(outputs(n));
 }
 
 PullBack pull_back_for_cell(const RecordedCell& cell, CellOutputs outputs) {
     symbolic::Record record;
-    return symbolic::pull_back_of(record, outputs(symbolic::written_cell(record, cell.function)));
+    symbolic::Cell n = symbolic::written_cell(record, cell.function);
+    return symbolic::pull_back_of(record, outputs(n));
+}
+
+CellParameters cell_parameters(const Model& model) {
+    CellParameters parameters{model.m};
+    auto next = parameters.begin() + input_couplings;
+    for (const Coupling& row : cell_of(model).couplings)
+        next = std::ranges::copy(coupling_values(model, row.name), next).out;
+    return parameters;
 }
 
 std::vector<Term> terms_of(const LinearForm& form, const Model& model) {
-    const std::vector<double> parts =
-        evaluate(form.hops, [&](int number) { return number == input_m ? model.m : model.r; });
+    const std::vector<double> parts = at_constant_z(form.hops, cell_parameters(model), vacuum_z);
     std::vector<Term> terms = form.terms;
     const double* part = parts.data();
     for (Term& term : terms)
@@ -158,11 +200,7 @@ std::vector<Term> terms_of(const LinearForm& form, const Model& model) {
 
 std::vector<double> constant_coefficients(const LinearForm& form, const Model& model,
                                           const std::array<double, 6>& z) {
-    return evaluate(form.coefficients, [&](int number) -> double {
-        if (number < input_fields) return number == input_m ? model.m : model.r;
-        const int M = field_input(number).field - field_z;
-        return M >= 0 && M < 6 ? z[M] : 0;
-    });
+    return at_constant_z(form.coefficients, cell_parameters(model), z);
 }
 
 }  // namespace opencusp

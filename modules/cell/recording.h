@@ -1,5 +1,5 @@
 // What follows from the terms of a cell: O and B as sums of fixed matrices times real coefficients,
-// and routines for those coefficients and their derivatives.
+// and routines for those coefficients, for the bosonic action, and for their derivatives.
 #pragma once
 
 #include "cell/cell.h"
@@ -12,10 +12,14 @@ namespace opencusp {
 
 enum CellInput {
     input_m,
-    input_r,
-    input_fields,  ///< the 25 fields of each of the 3 x 3 sites around n
-    input_seeds = input_fields + 9 * boson_width,  ///< one number for each coefficient
+    input_couplings,                                         ///< their numbers, row after row
+    input_fields = input_couplings + most_coupling_numbers,  ///< those of the 3 x 3 sites around n
+    input_seeds = input_fields + 9 * boson_width,            ///< one number for each coefficient
 };
+
+/// The values of the inputs before `input_fields`.
+using CellParameters = std::array<double, input_fields>;
+CellParameters cell_parameters(const Model& model);
 
 struct FieldInput {
     Extent step;
@@ -72,6 +76,12 @@ struct PullBack {
 
 struct RecordedCell {
     symbolic::CellFunction function = nullptr;
+    std::vector<Coupling> couplings;
+
+    symbolic::Routine L;        ///< an output for each order in 1 / g
+    symbolic::Routine m_dL_dm;  ///< likewise
+    PullBack L_pull_back;
+
     LinearForm O;
     LinearForm B;  ///< m dO/dm
 
@@ -94,7 +104,7 @@ Cell mass_derivative(const Cell& n);
 }  // namespace symbolic
 
 /// Other functions of the same cell, such as the numbers that a tuned kernel keeps.
-using CellOutputs = std::vector<symbolic::Symbol> (*)(const symbolic::Cell&);
+using CellOutputs = std::vector<symbolic::Symbol> (*)(symbolic::Cell&);
 
 symbolic::Routine compile_for_cell(const RecordedCell& cell, CellOutputs outputs);
 PullBack pull_back_for_cell(const RecordedCell& cell, CellOutputs outputs);

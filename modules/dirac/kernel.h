@@ -1,5 +1,5 @@
-// What applies O, B and P. Every discretisation has those of plain_kernel.h. A
-// tuned set is an extra, and must give the same results.
+// What applies O, B and P. Every discretisation has the kernels of plain_kernel.h. A tuned set is
+// an extra, which is used only if it gives the same results.
 #pragma once
 
 #include <cmath>
@@ -58,12 +58,23 @@ struct DiracParts {
     TileKernel<Real> apply, apply_adjoint;
     std::vector<Term> terms;
     std::shared_ptr<const PaddedField> fields;
+    const Kernels<Real>* tuned;        ///< or null
     mutable std::optional<Dirac> B{};  ///< made at its first use, and held like an O
 };
 
-/// Null if the model's discretisation has none.
+/// Null if the model's discretisation has none, or if they differ from its cell.
 template <class Real>
 const Kernels<Real>* tuned_kernels(const Model& model);
+
+/// O with these kernels, or with the plain ones for null.
+template <class Real>
+DiracOf<Real> make_dirac_with(const Kernels<Real>* tuned, const Model& model, const Bosons& fields);
+
+/// That for the coefficients by which `add_variation` takes derivatives.
+template <class Real>
+const PullBack& pull_back_with(const Kernels<Real>* tuned, const Model& model) {
+    return tuned && tuned->vary ? tuned->pull_back : cell_of(model).pull_back;
+}
 
 /// What P does in momentum space. It refers to P.
 template <class Real>
@@ -71,12 +82,12 @@ ColumnAction<Real> free_inverse_action(const FreeInverseOf<Real>& P);
 
 namespace wilson_kernel {
 template <class Real>
-const Kernels<Real>& kernels();
+Kernels<Real> kernels(const RecordedCell& cell);
 }
 
 namespace staggered_kernel {
 template <class Real>
-const Kernels<Real>& kernels();
+Kernels<Real> kernels(const RecordedCell& cell);
 }
 
 // ---- For tuned kernels

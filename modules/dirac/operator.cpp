@@ -11,7 +11,7 @@ namespace {
 template <class Real>
 DiracOf<Real> stencil_with(Field<Real> coefficients, const Model& model,
                            const std::shared_ptr<const PaddedField>& fields, const LinearForm& form,
-                           const StencilKernel<Real>* tuned) {
+                           const StencilKernel<Real>* tuned, const Kernels<Real>* kernels) {
     DiracOf<Real> dirac;
     dirac.model = model;
     dirac.coefficients = std::move(coefficients);
@@ -20,16 +20,17 @@ DiracOf<Real> stencil_with(Field<Real> coefficients, const Model& model,
     dirac.parts = std::make_shared<DiracParts<Real>>(
         DiracParts<Real>{tuned ? tuned->apply : apply_terms_on_tile<Real, false>,
                          tuned ? tuned->apply_adjoint : apply_terms_on_tile<Real, true>,
-                         terms_of(form, model), fields});
+                         terms_of(form, model), fields, kernels});
     return dirac;
 }
 
 template <class Real>
 DiracOf<Real> make_stencil(const Model& model, const std::shared_ptr<const PaddedField>& fields,
-                           const LinearForm& form, const StencilKernel<Real>* tuned) {
+                           const LinearForm& form, const StencilKernel<Real>* tuned,
+                           const Kernels<Real>* kernels) {
     return stencil_with(
         evaluate_on_sites<Real>(tuned ? tuned->coefficients : form.coefficients, model, *fields),
-        model, fields, form, tuned);
+        model, fields, form, tuned, kernels);
 }
 
 void require_defined(const Model& model, const PaddedField& fields, const std::string& name) {
@@ -83,24 +84,21 @@ void apply_everywhere(TileKernel<Real> kernel, const DiracOf<Real>& dirac, const
 
 }  // namespace
 
-template <class Real>
-const Kernels<Real>* tuned_kernels(const Model& model) {
-    const Discretisation* const discretisation = &discretisation_of(model);
-    if (discretisation == &wilson()) return &wilson_kernel::kernels<Real>();
-    if (discretisation == &staggered()) return &staggered_kernel::kernels<Real>();
-    return nullptr;
-}
-
 void require_defined(const Model& model, const Bosons& fields, const std::string& name) {
     require_defined(model, padded(fields), name);
 }
 
 template <class Real>
-DiracOf<Real> make_dirac(const Model& model, const Bosons& fields) {
+DiracOf<Real> make_dirac_with(const Kernels<Real>* tuned, const Model& model,
+                              const Bosons& fields) {
     const auto copy = std::make_shared<const PaddedField>(padded(fields));
     require_defined(model, *copy, "these fields");
-    const Kernels<Real>* const tuned = tuned_kernels<Real>(model);
-    return make_stencil(model, copy, discretisation_of(model).cell->O, tuned ? &tuned->O : nullptr);
+    return make_stencil(model, copy, cell_of(model).O, tuned ? &tuned->O : nullptr, tuned);
+}
+
+template <class Real>
+DiracOf<Real> make_dirac(const Model& model, const Bosons& fields) {
+    return make_dirac_with(tuned_kernels<Real>(model), model, fields);
 }
 
 DiracOf<float> rounded(const Dirac& dirac) {
@@ -108,7 +106,7 @@ DiracOf<float> rounded(const Dirac& dirac) {
     std::ranges::copy(dirac.coefficients.data, coefficients.data.begin());
     const Kernels<float>* const tuned = tuned_kernels<float>(dirac.model);
     return stencil_with(std::move(coefficients), dirac.model, dirac.parts->fields,
-                        discretisation_of(dirac.model).cell->O, tuned ? &tuned->O : nullptr);
+                        cell_of(dirac.model).O, tuned ? &tuned->O : nullptr, tuned);
 }
 
 template <class Real>
@@ -125,15 +123,14 @@ void apply_dirac_adjoint(const DiracOf<Real>& dirac, const SpinorOf<Real>& in,
 void apply_mass_term(const Dirac& dirac, const Spinor& in, Spinor& out) {
     std::optional<Dirac>& B = dirac.parts->B;
     if (!B) {
-        const Kernels<double>* const tuned = tuned_kernels<double>(dirac.model);
+        const Kernels<double>* const tuned = dirac.parts->tuned;
         B = make_stencil(dirac.model, dirac.parts->fields, discretisation_of(dirac.model).cell->B,
-                         tuned ? &tuned->B : nullptr);
+                         tuned ? &tuned->B : nullptr, tuned);
     }
     apply_dirac(*B, in, out);
 }
 
-template const Kernels<float>* tuned_kernels(const Model&);
-template const Kernels<double>* tuned_kernels(const Model&);
+template Dirac make_dirac_with(const Kernels<double>*, const Model&, const Bosons&);
 template DiracOf<float> make_dirac(const Model&, const Bosons&);
 template Dirac make_dirac(const Model&, const Bosons&);
 template void apply_dirac(const DiracOf<float>&, const SpinorOf<float>&, SpinorOf<float>&);

@@ -35,7 +35,7 @@ enum Coefficient {
 
 constexpr int upper_entries[][2] = {{0, 1}, {2, 3}, {0, 2}, {1, 3}, {0, 3}, {1, 2}};
 
-std::vector<symbolic::Symbol> coefficients(const symbolic::Cell& n) {
+std::vector<symbolic::Symbol> coefficients(symbolic::Cell& n) {
     using namespace symbolic;
     const Six up = rho_components(-(i * element_of_H(n, eta_up, theta_up, hop_right)));
     const Six down = rho_components(-(i * element_of_H(n, eta_down, theta_down, hop_right)));
@@ -54,18 +54,20 @@ std::vector<symbolic::Symbol> coefficients(const symbolic::Cell& n) {
     return c;
 }
 
-std::vector<symbolic::Symbol> mass_coefficients(const symbolic::Cell& n) {
-    std::vector<symbolic::Symbol> c = coefficients(mass_derivative(n));
+std::vector<symbolic::Symbol> mass_coefficients(symbolic::Cell& n) {
+    symbolic::Cell B = mass_derivative(n);
+    std::vector<symbolic::Symbol> c = coefficients(B);
     c.resize(coefficient_A);
     return c;
 }
 
 /// The k of F_s, or of its derivative by m.
 double hop_ratio(const std::vector<Term>& terms) {
-    const Term& term = *std::ranges::find_if(terms, [](const Term& candidate) {
+    const auto term = std::ranges::find_if(terms, [](const Term& candidate) {
         return candidate.row == symbolic::eta_up && candidate.column == symbolic::theta_up;
     });
-    return -term.hop[symbolic::hop_here].real() / term.hop[symbolic::hop_right].real();
+    if (term == terms.end()) return NAN;
+    return -term->hop[symbolic::hop_here].real() / term->hop[symbolic::hop_right].real();
 }
 
 // ---- O, its adjoint -O^*, and B
@@ -306,17 +308,14 @@ template <class Real>
 }  // namespace
 
 template <class Real>
-const Kernels<Real>& kernels() {
-    const RecordedCell& cell = *staggered().cell;
-    static const Kernels<Real> them{
-        {compile_for_cell(cell, coefficients), apply_on_tile<Real, Goal::O>,
-         apply_on_tile<Real, Goal::adjoint>},
-        {compile_for_cell(cell, mass_coefficients), apply_on_tile<double, Goal::B>, nullptr},
-        invert_column<Real>};
-    return them;
+Kernels<Real> kernels(const RecordedCell& cell) {
+    return {{compile_for_cell(cell, coefficients), apply_on_tile<Real, Goal::O>,
+             apply_on_tile<Real, Goal::adjoint>},
+            {compile_for_cell(cell, mass_coefficients), apply_on_tile<double, Goal::B>, nullptr},
+            invert_column<Real>};
 }
 
-template const Kernels<float>& kernels();
-template const Kernels<double>& kernels();
+template Kernels<float> kernels(const RecordedCell&);
+template Kernels<double> kernels(const RecordedCell&);
 
 }  // namespace opencusp::staggered_kernel

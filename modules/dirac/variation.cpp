@@ -132,19 +132,13 @@ void vary_terms(const DiracOf<Real>& dirac, double weight, const Variands<Real>&
     for_each_part(lattice, (lattice.local_volume - 1) / lanes + 1, vary);
 }
 
-/// That of a tuned variation, or else the cell's own.
-const PullBack& pull_back_in_use(const Model& model) {
-    const Kernels<double>* const tuned = tuned_kernels<double>(model);
-    return tuned && tuned->vary ? tuned->pull_back : discretisation_of(model).cell->pull_back;
-}
-
 template <class Real>
 void add_term(const DiracOf<Real>& dirac, double weight, const SpinorOf<Real>& left,
               const SpinorOf<Real>& right, Field<double>& sums) {
-    if (sums.width == 0) sums = {*left.lattice, pull_back_in_use(dirac.model).seeds};
+    const Kernels<Real>* const tuned = dirac.parts->tuned;
+    if (sums.width == 0) sums = {*left.lattice, pull_back_with(tuned, dirac.model).seeds};
     const Variands<Real> sides{{{&left, fetch_halo(left, Boundary::antiperiodic)},
                                 {&right, fetch_halo(right, Boundary::antiperiodic)}}};
-    const Kernels<Real>* const tuned = tuned_kernels<Real>(dirac.model);
     (tuned && tuned->vary ? tuned->vary : vary_terms<Real>)(dirac, weight, sides, sums);
 }
 
@@ -167,8 +161,8 @@ void add_variation(const DiracOf<float>& dirac, double weight, const SpinorOf<fl
 void add_dirac_gradient(const Model& model, const Bosons& fields, const DiracVariation& variation,
                         Bosons& gradient) {
     if (variation.by_coefficient.width == 0) return;
-    add_pulled_back(pull_back_in_use(model), model, padded(fields), variation.by_coefficient,
-                    gradient);
+    add_pulled_back(pull_back_with(tuned_kernels<double>(model), model), model, padded(fields),
+                    variation.by_coefficient, gradient);
 }
 
 }  // namespace opencusp

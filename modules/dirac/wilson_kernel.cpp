@@ -12,13 +12,14 @@ namespace {
 // ---- Coefficients
 
 /// O's coefficients. Those of B are the first nine, with m dy/dm for y.
-std::vector<symbolic::Symbol> coefficients(const symbolic::Cell& n) {
+std::vector<symbolic::Symbol> coefficients(symbolic::Cell& n) {
     using namespace symbolic;
-    const auto zeta = [&](int s) { return 4 / (n.r * length(site(n, 0, s).z)); };
+    const Symbol r = wilson_r(n);
+    const auto zeta = [&](int s) { return 4 / (r * length(site(n, 0, s).z)); };
     const Six W = rho_components(-element_of_H(n, theta_up, theta_up, hop_later));
     const Matrix A = element_of_H(n, eta_down, eta_up, hop_here);
     const Number y =
-        n.r / 4 * zeta(0) * zeta(0) * (site(n, 0, 1).x - site(n, 0, -1).x - n.m * site(n).x);
+        r / 4 * zeta(0) * zeta(0) * (site(n, 0, 1).x - site(n, 0, -1).x - n.m * site(n).x);
 
     std::vector<Symbol> c(W.at.begin(), W.at.end());
     c.insert(c.end(), {zeta(0), y.real, y.imaginary});
@@ -31,13 +32,13 @@ std::vector<symbolic::Symbol> coefficients(const symbolic::Cell& n) {
     return c;
 }
 
-std::vector<symbolic::Symbol> varied_coefficients(const symbolic::Cell& n) {
+std::vector<symbolic::Symbol> varied_coefficients(symbolic::Cell& n) {
     std::vector<symbolic::Symbol> c = coefficients(n);
     c.resize(coefficient_zeta_left);
     return c;
 }
 
-std::vector<symbolic::Symbol> mass_coefficients(const symbolic::Cell& n) {
+std::vector<symbolic::Symbol> mass_coefficients(symbolic::Cell& n) {
     std::vector<symbolic::Symbol> c = coefficients(n);
     c.resize(coefficient_A);
     for (int k = coefficient_y; k < coefficient_A; ++k)
@@ -236,20 +237,17 @@ template <class Real>
 }  // namespace
 
 template <class Real>
-const Kernels<Real>& kernels() {
-    const RecordedCell& cell = *wilson().cell;
-    static const Kernels<Real> them{
-        {compile_for_cell(cell, coefficients), apply_on_tile<Real, false>,
-         apply_on_tile<Real, true>},
-        {compile_for_cell(cell, mass_coefficients), mass_term_on_tile, nullptr},
-        invert_column<Real>,
-        vary<Real>,
-        pull_back_for_cell(cell, varied_coefficients)};
-    return them;
+Kernels<Real> kernels(const RecordedCell& cell) {
+    return {{compile_for_cell(cell, coefficients), apply_on_tile<Real, false>,
+             apply_on_tile<Real, true>},
+            {compile_for_cell(cell, mass_coefficients), mass_term_on_tile, nullptr},
+            invert_column<Real>,
+            vary<Real>,
+            pull_back_for_cell(cell, varied_coefficients)};
 }
 
-template const Kernels<float>& kernels();
-template const Kernels<double>& kernels();
+template Kernels<float> kernels(const RecordedCell&);
+template Kernels<double> kernels(const RecordedCell&);
 
 }  // namespace opencusp::wilson_kernel
 

@@ -1,14 +1,23 @@
 // The discretisations that an input file can name.
+#include <algorithm>
+
 #include "discretisations/discretisation.h"
+#include "input/lines.h"
 
 namespace opencusp {
-namespace {
 
-std::vector<const Discretisation*> named_discretisations() {
-    return {&wilson(), &staggered()};
+[[gnu::weak]] std::vector<const Discretisation*> further_discretisations() {
+    return {};
 }
 
-}  // namespace
+const std::vector<const Discretisation*>& named_discretisations() {
+    static const std::vector<const Discretisation*> them = [] {
+        std::vector<const Discretisation*> all = further_discretisations();
+        all.insert(all.begin(), {&wilson(), &staggered(), &improved()});
+        return all;
+    }();
+    return them;
+}
 
 std::vector<std::string> discretisation_names() {
     std::vector<std::string> names;
@@ -16,21 +25,19 @@ std::vector<std::string> discretisation_names() {
     return names;
 }
 
+const Discretisation* find_discretisation(const std::string& name) {
+    for (const Discretisation* known : named_discretisations())
+        if (same_word(known->name, name)) return known;
+    return nullptr;
+}
+
 Model make_model(Extent size, double g, double Lm, const std::string& discretisation) {
     Model model = make_model(size, g, Lm);
-    for (const Discretisation* known : named_discretisations())
-        if (known->name == discretisation) model.discretisation = known;
+    model.discretisation = find_discretisation(discretisation);
     if (model.discretisation == nullptr)
         bad_input("unknown discretisation \"%s\"%s", discretisation.c_str(),
                   suggestion(discretisation, discretisation_names()).c_str());
     return model;
-}
-
-std::string operator_text(const Model& model) {
-    const Discretisation& discretisation = discretisation_of(model);
-    if (discretisation.has_r && model.r != 1)
-        return format("%s, r = %d", discretisation.name.c_str(), model.r);
-    return &discretisation == &wilson() ? "" : discretisation.name;
 }
 
 }  // namespace opencusp

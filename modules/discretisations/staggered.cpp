@@ -3,8 +3,7 @@
 //   theta^i (t, s)    theta_i (t + 1/2, s)    eta^i (t, s + 1/2)    eta_i (t + 1/2, s + 1/2),
 //
 // so that every one-step difference is centred, and there are no doublers.
-#include "cell/cell.h"
-#include "discretisations/discretisation.h"
+#include "discretisations/cells.h"
 
 namespace opencusp {
 namespace symbolic {
@@ -26,8 +25,10 @@ Link link_in_s(Cell& n, int t, Symbol b) {
     return {v, w, Z, 2 * (b * (next.x - here.x) - n.m / 4 * (next.x + here.x)) / w * Z};
 }
 
+}  // namespace
+
 void staggered_cell(Cell& n) {
-    const Symbol m = n.m, b = sqrt(1 + m * m / 16);
+    const Symbol m = n.m, b = link_factor(m);
     const auto [v, w, Z, Y] = link_in_s(n, 0, b);
     const auto [v_t, w_t, Z_t, Y_t] = link_in_s(n, 1, b);
 
@@ -46,9 +47,9 @@ void staggered_cell(Cell& n) {
            {eta_down, eta_up, diagonal(i), F_t},
            {eta_down, eta_up, A, (S_t + 1) / 2},
            {eta_down, eta_down, -adj(Yp) / 2}};
+    n.L = {classical_bosons(n)};
 }
 
-}  // namespace
 }  // namespace symbolic
 
 const Discretisation& staggered() {
@@ -56,7 +57,9 @@ const Discretisation& staggered() {
                                    .cell = record_cell(symbolic::staggered_cell),
                                    .half_step_t = true,
                                    .half_step_s = true,
-                                   .mean_field_power = 3};
+                                   .mean_field_power = 3,
+                                   .tuned_operator = "staggered",
+                                   .tuned_force = true};
     return it;
 }
 

@@ -1,7 +1,6 @@
 // The operator of the source paper: central differences, and a Wilson term against their doublers
 // (doc/model.md). All four blocks sit on the site.
-#include "cell/cell.h"
-#include "discretisations/discretisation.h"
+#include "discretisations/cells.h"
 
 namespace opencusp {
 namespace symbolic {
@@ -9,7 +8,7 @@ namespace {
 
 void wilson_cell(Cell& n) {
     const auto [x, zM, phi, Phi] = site(n);
-    const Symbol m = n.m, r = n.r, z = length(zM);
+    const Symbol m = n.m, r = wilson_r(n), z = length(zM);
     const Number D_s_x = (site(n, 0, 1).x - site(n, 0, -1).x) / 2;
     const Six D_t_z = (site(n, 1, 0).z - site(n, -1, 0).z) / 2;
 
@@ -36,6 +35,7 @@ void wilson_cell(Cell& n) {
            {eta_down, eta_up, A},
            {eta_down, eta_down, -adj(U), L_plus},
            {eta_down, eta_down, -adj(Y) / 2}};
+    n.L = {classical_bosons(n)};
 }
 
 }  // namespace
@@ -44,8 +44,9 @@ void wilson_cell(Cell& n) {
 const Discretisation& wilson() {
     static const Discretisation it{.name = "wilson",
                                    .cell = record_cell(symbolic::wilson_cell),
-                                   .has_r = true,
-                                   .is_gamma5_hermitian = true};
+                                   .is_gamma5_hermitian = true,
+                                   .tuned_operator = "wilson",
+                                   .tuned_force = true};
     return it;
 }
 

@@ -25,6 +25,9 @@ struct QVector {
     QVector operator-(const QVector& b) const {
         return of([&](int k) { return part[k] - b.part[k]; });
     }
+    QVector operator*(const QVector& b) const {
+        return of([&](int k) { return part[k] * b.part[k]; });
+    }
     friend QVector operator*(double a, const QVector& b) {
         return of([&](int k) { return a * b.part[k]; });
     }

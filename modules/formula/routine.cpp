@@ -15,6 +15,7 @@ std::vector<int*> operands(Routine::Step& step) {
             return {&step.a, &step.b};
         case Operation::reciprocal:
         case Operation::root:
+        case Operation::arctangent:
             return {&step.a};
         default:
             return {};
@@ -115,8 +116,10 @@ std::vector<int> inputs_of(const Routine& routine) {
             fill(to, [&](int k) { return a[k] * b[k]; });
         else if (step.operation == Operation::reciprocal)
             fill(to, [&](int k) { return 1 / a[k]; });
-        else
+        else if (step.operation == Operation::root)
             fill(to, [&](int k) { return std::sqrt(factor * a[k]); });
+        else
+            fill(to, [&](int k) { return std::atan(factor * a[k]); });
     }
 }
 

@@ -34,12 +34,29 @@ Taylor power_of(Taylor a, double exponent, Coefficient leading, int order) {
     return sum;
 }
 
+/// With a = a0 + d and r = 1 / (1 + a0^2), the derivatives of atan at a0 are polynomials in r.
+Taylor arctangent_of(Coefficient factor, Taylor a, int order) {
+    const Coefficient a0 = factor * constant_term(a), r = 1 / (1 + a0 * a0);
+    const std::array<Coefficient, highest_order> coefficients{
+        r, -a0 * r * r, (a0 * a0 - 1.0L / 3) * r * r * r, a0 * (1 - a0 * a0) * r * r * r * r};
+    a.erase(Monomial{});
+    Taylor power{{Monomial{}, 1}}, sum{{Monomial{}, std::atan(a0)}};
+    for (const Coefficient coefficient : coefficients) {
+        Taylor next;
+        add_product(next, factor, power, a, order);
+        power = std::move(next);
+        add_scaled(sum, coefficient, power);
+    }
+    return sum;
+}
+
 Taylor step_on_series(const Routine::Step& step, const std::vector<Taylor>& slots, int order) {
     const Taylor& a = slots[step.a];
     if (step.operation == Operation::reciprocal)
         return power_of(a, -1, 1 / constant_term(a), order);
     if (step.operation == Operation::root)
         return power_of(a, 0.5, std::sqrt(step.factor * constant_term(a)), order);
+    if (step.operation == Operation::arctangent) return arctangent_of(step.factor, a, order);
     Taylor result;
     if (step.operation == Operation::product) {
         add_product(result, 1, a, slots[step.b], order);

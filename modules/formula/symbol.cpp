@@ -60,6 +60,11 @@ Symbol sqrt(Symbol a) {
     return recorded(a.record, 1, {Operation::root, a.node, 0, a.factor});
 }
 
+Symbol atan(Symbol a) {
+    if (a.node == 0) return std::atan(a.factor);
+    return recorded(a.record, 1, {Operation::arctangent, a.node, 0, a.factor});
+}
+
 // The chain rule, from f back to the inputs: by[k] becomes the derivative of f by node k.
 std::vector<Symbol> derivatives(Symbol f, std::span<const Symbol> inputs) {
     std::vector<Symbol> by(f.node + 1);
@@ -78,6 +83,8 @@ std::vector<Symbol> derivatives(Symbol f, std::span<const Symbol> inputs) {
             by[a] = by[a] - by[k] * (value(k) * value(k));
         } else if (operation == Operation::root) {
             by[a] = by[a] + factor / 2 * by[k] / value(k);
+        } else if (operation == Operation::arctangent) {
+            by[a] = by[a] + factor * by[k] / (1 + factor * factor * value(a) * value(a));
         }
     }
     std::vector<Symbol> result(inputs.size());

@@ -18,6 +18,7 @@ enum class Operation {
     product,     ///< a b
     reciprocal,  ///< 1 / a
     root,        ///< sqrt(factor a)
+    arctangent,  ///< atan(factor a)
 };
 
 /// An operation on earlier nodes.
@@ -55,6 +56,7 @@ Symbol operator/(Symbol a, Symbol b);
 Symbol operator/(double a, Symbol b);
 Symbol operator-(Symbol a);
 Symbol sqrt(Symbol a);
+Symbol atan(Symbol a);
 
 /// The derivatives of f by these inputs. All of them together cost about three times f.
 std::vector<Symbol> derivatives(Symbol f, std::span<const Symbol> inputs);

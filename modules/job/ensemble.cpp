@@ -6,7 +6,6 @@
 #include <cstdio>
 #include <cstring>
 
-#include "dirac/defined.h"
 #include "job/model_header.h"
 #include "job/streams.h"
 
@@ -103,9 +102,7 @@ Bosons load_configuration(const Lattice& lattice, const Run& run, const Ensemble
                 "first or last in [Configurations].",
                 path.c_str(), std::strerror(errno));
     });
-    Bosons fields = read_configuration(lattice, path, model_attributes(run.model));
-    require_defined(run.model, fields, path);
-    return fields;
+    return read_configuration_of(run.model, lattice, path);
 }
 
 Parameters common_parameters(const Run& run, const Ensemble& ensemble) {

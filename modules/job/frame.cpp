@@ -4,6 +4,7 @@
 #include <ctime>
 #include <filesystem>
 
+#include "dirac/kernel_choice.h"
 #include "job/ensemble.h"
 #include "job/locks.h"
 #include "job/supervisor.h"
@@ -84,6 +85,8 @@ void work_and_log(Job& job, const std::function<void(Job&)>& work) {
         require_good_log(job);
     });
     try {
+        for (const std::string& warning : overruled_kernels(job.run.model))
+            announce_warning(job, warning);
         work(job);
     } catch (const std::exception& error) {
         log_line(job.log, "Error: %s\n", error.what());

@@ -44,10 +44,11 @@ IdentifiedTable identify_table(const Job& job, const std::string& path, TableHea
                                const std::string& chain) {
     std::optional<std::string> stated = chain;
     if (const std::optional<Parameters> stored = stored_parameters(path)) {
-        Table head;
-        head.path = path;
-        head.header.parameters = *stored;
-        if (job.append) require_discretisation(head, job.run.model);
+        if (job.append) require_same_model(path, *stored, model_parameters(job.run));
+        // A coupling that is younger than the table has its default, and stays out of the header.
+        std::erase_if(header.parameters, [&](const Parameter& wanted) {
+            return owner_of_coupling(wanted.name) && !find_parameter(*stored, wanted.name);
+        });
         stated = find_parameter(*stored, chain_parameter);
     }
     if (stated) {

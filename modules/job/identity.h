@@ -1,11 +1,11 @@
 // How a table says which chain and which fields it belongs to (doc/files.md).
 //
 // Its header has "chain", and its last column, "fields", has the fingerprint of the configuration
-// that the row describes (archive/origin.h). A table of release 1.0.0 has neither, also after -a.
+// that the row describes (job/origin.h). A table of release 1.0.0 has neither, also after -a.
 #pragma once
 
-#include "archive/origin.h"
 #include "job/locks.h"
+#include "job/origin.h"
 
 namespace opencusp {
 

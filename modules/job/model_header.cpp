@@ -1,26 +1,22 @@
 #include "job/model_header.h"
 
-#include "archive/discretisation_attribute.h"
+#include "dirac/defined.h"
 
 namespace opencusp {
 
 Parameters model_parameters(const Run& run) {
-    Parameters parameters{{"size", format("%d %d", run.size[dir_t], run.size[dir_s])},
-                          {"g", number_text(run.model.g)},
-                          {"Lm", number_text(run.model.Lm)}};
-    const Attributes attributes = model_attributes(run.model);
-    if (attributes.contains("discretisation"))
-        parameters.push_back({"discretisation", discretisation_in(attributes)});
-    if (attributes.contains("r")) parameters.push_back({"r", number_text(run.model.r)});
+    Parameters parameters = model_parameters(run.model);
+    parameters.insert(parameters.begin(),
+                      {"size", format("%d %d", run.size[dir_t], run.size[dir_s])});
     return parameters;
 }
 
-void require_discretisation(const Table& table, const Model& model) {
-    ConfigurationInfo origin;
-    origin.path = table.path;
-    for (const Parameter& parameter : table.header.parameters)
-        origin.attributes[parameter.name] = parameter.value;
-    require_discretisation(origin, model_attributes(model));
+Bosons read_configuration_of(const Model& model, const Lattice& lattice, const std::string& path) {
+    Bosons fields = read_configuration(lattice, path);
+    require_same_model(path, as_parameters(inspect_configuration(lattice.comm, path).attributes),
+                       model_parameters(model), Digits::single_precision);
+    require_defined(model, fields, path);
+    return fields;
 }
 
 }  // namespace opencusp

@@ -1,15 +1,16 @@
-// How the header of a table states the lattice and the model.
+// How the files of a run state its lattice and its model.
 #pragma once
 
+#include "model/couplings.h"
 #include "opencusp/job.h"
 
 namespace opencusp {
 
-/// size, g, Lm, and r or the discretisation.
+/// The size, and then the model's parameters.
 Parameters model_parameters(const Run& run);
 
-/// Bad input if the header belongs to another fermion operator than the model's. A header that has
-/// r and names no discretisation is wilson's, and one with neither suits every operator.
-void require_discretisation(const Table& table, const Model& model);
+/// Bad input if the file was made with another model, or if O is undefined on its fields.
+/// Collective over lattice.comm.
+Bosons read_configuration_of(const Model& model, const Lattice& lattice, const std::string& path);
 
 }  // namespace opencusp

@@ -2,9 +2,8 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "archive/discretisation_attribute.h"
-#include "discretisations/discretisation.h"
 #include "input/lines.h"
+#include "model/couplings.h"
 #include "opencusp/job.h"
 #include "utils/text.h"
 
@@ -52,38 +51,6 @@ void read_random_numbers(Input& input, Run& run) {
         run.asked_stream = read_long_integer(section, "stream", {0, 1e18});
 }
 
-std::string read_discretisation(const Section& section) {
-    const bool has_z = has_tag(section, "discretization");
-    if (has_z && has_tag(section, "discretisation"))
-        refuse_tag(section, "discretization",
-                   "discretization and discretisation are two spellings of one tag; give only one");
-    const std::vector<std::string> names = discretisation_names();
-    return names[read_keyword(section, has_z ? "discretization" : "discretisation", names,
-                              names.front())];
-}
-
-void read_lattice_parameters(Input& input, Run& run) {
-    const Section section = open_section(
-        input, "Lattice parameters", {"size", "g", "Lm", "discretisation", "discretization", "r"});
-    const std::vector<int> size = read_integers(section, "size", 2, {4, longest_side});
-    run.size = {size[dir_t], size[dir_s]};
-    const double g = read_real(section, "g", above(0, 1e12));
-    const double Lm = read_real(section, "Lm", above(0, 1e6));
-    run.model = make_model(run.size, g, Lm, read_discretisation(section));
-    if (const Discretisation& discretisation = discretisation_of(run.model);
-        !discretisation.has_r) {
-        if (has_tag(section, "r"))
-            refuse_tag(section, "r",
-                       "r is the Wilson parameter, and the discretisation " + discretisation.name +
-                           " has none; remove this line");
-        return;
-    }
-    const int r = read_integer(section, "r", {}, 1);
-    if (r != 1 && r != -1)
-        refuse_tag(section, "r", format("r %d is out of range: it must be 1 or -1", r));
-    run.model.r = r;
-}
-
 }  // namespace
 
 Run read_run(Input& input) {
@@ -98,7 +65,7 @@ Run read_run(Input& input) {
     run.dat_dir = read_text(directories, "dat_dir", "dat");
     run.end_file = std::filesystem::path(run.log_dir) / (run.name + ".end");
 
-    read_lattice_parameters(input, run);
+    run.model = read_model(input, run.size);
     read_random_numbers(input, run);
     return run;
 }
@@ -122,12 +89,7 @@ std::string replica_name(const std::string& name, int replica) {
 }
 
 Attributes model_attributes(const Model& model) {
-    const Discretisation& discretisation = discretisation_of(model);
-    Attributes attributes{{"g", model.g}, {"Lm", model.Lm}};
-    if (discretisation.has_r) attributes["r"] = static_cast<double>(model.r);
-    if (discretisation.name != unnamed_discretisation)
-        attributes["discretisation"] = discretisation.name;
-    return attributes;
+    return attributes_of_model(model);
 }
 
 }  // namespace opencusp

@@ -11,7 +11,7 @@ namespace {
 
 std::string model_text(const Run& run) {
     std::string text;
-    for (const auto& [name, value] : model_parameters(run))
+    for (const auto& [name, value] : defining_parameters(model_parameters(run)))
         text += format("%s %s\n", name.c_str(), value.c_str());
     return text;
 }

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "action/bosonic_cell.h"
 #include "discretisations/discretisation.h"
 #include "loops/bubbles.h"
 #include "loops/loops.h"
@@ -21,7 +20,8 @@ struct FeynmanRules {
     ExpandedOperator O;
     Propagators propagators;
     Taylor closed_bosons;    ///< the action, with one pair of legs joined
-    Taylor closed_fermions;  ///< -(1/2) Re Tr(P O)
+    Taylor closed_fermions;  ///< -(1/2) Re Tr(P O), and L[1], which is of the same order in g
+    double L_2 = 0;          ///< in the vacuum
 
     /// The force on a constant field at one loop, and the mean that the field takes in response.
     std::array<double, boson_width> tadpole{}, mean{};
@@ -30,11 +30,14 @@ struct FeynmanRules {
 FeynmanRules feynman_rules(Extent size, const Model& model) {
     FeynmanRules rules;
     rules.volume = static_cast<double>(size[dir_t]) * size[dir_s];
-    rules.action = expand_in_vacuum(bosonic_cell().action, model, 4)[0];
+    const std::vector<Taylor> L = expand_action(model, 4);
+    rules.action = L[0];
+    rules.L_2 = static_cast<double>(constant_term(L[2]));
     rules.O = expand_operator(discretisation_of(model).cell->O, model, 2);
     rules.propagators = make_propagators(size, model, rules.action);
     rules.closed_bosons = contract_pair(rules.propagators, rules.action);
     rules.closed_fermions = fermion_loop(rules.propagators, rules.O);
+    add_scaled(rules.closed_fermions, 1, L[1]);
     for (const Taylor* closed : {&rules.closed_bosons, &rules.closed_fermions})
         for (const auto& [monomial, weight] : terms_of_degree(*closed, 1))
             rules.tadpole[leg_of(monomial, 0).field] += static_cast<double>(weight);
@@ -60,7 +63,7 @@ double two_loop_free_energy(Extent size, const Model& model) {
     const FeynmanRules rules = feynman_rules(size, model);
     const Propagators& propagators = rules.propagators;
     double sum =
-        mean_of_quadratic_terms(rules, rules.closed_bosons) / 2 +
+        rules.L_2 + mean_of_quadratic_terms(rules, rules.closed_bosons) / 2 +
         mean_of_quadratic_terms(rules, rules.closed_fermions) +
         angle_count / 2 * propagators.at_rest[field_radial] / (rules.volume * rules.volume);
 
@@ -77,10 +80,14 @@ double two_loop_free_energy(Extent size, const Model& model) {
 
 /// m dGamma1/dm / V.
 double one_loop_mass_derivative(const FeynmanRules& rules, const Model& model) {
-    const Taylor bosons = expand_in_vacuum(bosonic_cell().mass_derivative, model, 2)[0];
+    std::vector<Taylor> bosons = expand_in_vacuum(cell_of(model).m_dL_dm, model, 2);
+    bosons.resize(2);
+    if (std::abs(f_normalisation(model) * constant_term(bosons[0]) - 4) > 1e-9)
+        bad_input("perturbation theory needs an action that gives f = 4 g in the vacuum");
     const ExpandedOperator B = expand_operator(discretisation_of(model).cell->B, model, 0);
-    return mean_of_quadratic_terms(rules, bosons) +
-           static_cast<double>(constant_term(fermion_loop(rules.propagators, B)));
+    return mean_of_quadratic_terms(rules, bosons[0]) +
+           static_cast<double>(constant_term(bosons[1]) +
+                               constant_term(fermion_loop(rules.propagators, B)));
 }
 
 double shift_of_z_squared(const FeynmanRules& rules) {
@@ -138,7 +145,7 @@ Loops loop_coefficients(Extent size, const Model& model) {
     if (std::min(size[dir_t], size[dir_s]) < 4)
         bad_input("perturbation theory needs at least 4 sites in t and in s");
     if (!(model.m >= 1e-5 && model.m <= 1e3)) refuse();
-    const double to_f = 4 / (model.m * model.m);
+    const double to_f = f_normalisation(model);
     const auto [slope, noise] = two_loop_mass_derivative(size, model);
     if (!(to_f * noise <= 1e-5 * std::max(1.0, std::abs(to_f * slope)))) refuse();
 

@@ -5,6 +5,7 @@
 
 #include "job/model_header.h"
 #include "opencusp/fft.h"
+#include "utils/table_parameters.h"
 
 namespace opencusp {
 namespace {
@@ -30,9 +31,10 @@ Parameters loops_parameters(const Run& run) {
 
 std::string subject_in(const Parameters& parameters) {
     std::vector<std::string> words;
-    for (const std::string name : {"size", "Lm", "discretisation", "r"})
-        if (const std::optional<std::string> value = find_parameter(parameters, name))
-            words.push_back(name + " " + *value);
+    for (const auto& [name, value] : defining_parameters(parameters))
+        if (name != "g" &&
+            (chooses_ensemble(parameters, name) || owner_of_coupling(name) != nullptr))
+            words.push_back(format("%s %s", name.c_str(), value.c_str()));
     return join(words, ", ");
 }
 

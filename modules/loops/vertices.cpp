@@ -1,4 +1,5 @@
 #include "loops/vertices.h"
+#include "discretisations/discretisation.h"
 
 #include <cmath>
 #include <tuple>
@@ -7,11 +8,26 @@ namespace opencusp {
 
 std::vector<Taylor> expand_in_vacuum(const symbolic::Routine& routine, const Model& model,
                                      int order) {
+    const CellParameters parameters = cell_parameters(model);
     const auto vacuum = [&](int number) -> double {
-        if (number < input_fields) return number == input_m ? model.m : model.r;
+        if (number < input_fields) return parameters[number];
         return field_input(number).field == field_radial ? 1 : 0;
     };
     return expand(routine, vacuum, input_fields, order);
+}
+
+std::vector<Taylor> expand_action(const Model& model, int order) {
+    std::vector<Taylor> L = expand_in_vacuum(cell_of(model).L, model, order);
+    L.resize(std::max<std::size_t>(L.size(), 3));
+    std::array<Coefficient, boson_width> force{};
+    for (const auto& [monomial, weight] : terms_of_degree(L[0], 1))
+        force[leg_of(monomial, 0).field] += weight;
+    for (const Coefficient value : force)
+        if (std::abs(value) > 1e-12 * (1 + model.m * model.m))
+            bad_input(
+                "perturbation theory needs an action whose term of order g is stationary in the "
+                "vacuum");
+    return L;
 }
 
 Kernel kernel_of(const Taylor& cell, int field) {

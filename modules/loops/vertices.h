@@ -4,15 +4,13 @@
 
 #include "dirac/constant_field.h"
 #include "formula/series.h"
+#include "model/tree_level.h"
 
 namespace opencusp {
 
 using symbolic::Coefficient;
 using symbolic::Monomial;
 using symbolic::Taylor;
-
-constexpr std::array<double, 6> vacuum_z{0, 0, 0, 0, 0, 1};
-constexpr int field_radial = field_z + 5;
 
 /// z^1 .. z^5, whose zero modes are left out.
 inline bool is_angle(int field) {
@@ -32,6 +30,10 @@ std::vector<Taylor> expand_in_vacuum(const symbolic::Routine& routine, const Mod
                                      int order);
 
 // ---- Bosons
+
+/// The series of L[0], L[1], L[2], ... of the model's cell: at least three. Bad input unless L[0]
+/// is stationary in the vacuum.
+std::vector<Taylor> expand_action(const Model& model, int order);
 
 /// The second derivative of a sum over all cells by one field at two sites, for each distance.
 using Kernel = std::map<Extent, Coefficient>;

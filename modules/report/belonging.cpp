@@ -136,9 +136,10 @@ std::string stream_text(const ReplicaTables& replica) {
 }  // namespace
 
 void require_model(const Table& table, const Run& run, const std::string& input_path) {
-    require_discretisation(table, run.model);
-    for (const Parameter& parameter : model_parameters(run))
-        require_parameter(table, parameter, input_path);
+    const Parameters wanted = model_parameters(run);
+    for (const char* const name : {"size", "g", "Lm"})
+        require_parameter(table, {name, find_parameter(wanted, name).value()}, input_path);
+    require_same_model(table.path, table.header.parameters, wanted);
 }
 
 void require_one_chain(const ReplicaTables& replica, Warnings& warnings) {

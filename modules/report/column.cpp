@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "job/identity.h"
+#include "model/couplings.h"
 #include "report/output.h"
 #include "stats/chains.h"
 #include "utils/text.h"
@@ -125,15 +126,17 @@ ColumnData read_column(const std::string& path, const ColumnRequest& request, Wa
 void require_replicas(const ColumnData& a, const ColumnData& b) {
     const char* const first = a.table.path.c_str();
     const char* const second = b.table.path.c_str();
-    for (const std::string& name : ensemble_parameter_names()) {
-        const auto ours = stated_parameter(a.table.header.parameters, name);
-        const auto theirs = stated_parameter(b.table.header.parameters, name);
-        if (ours && theirs && !same_setting(*ours, *theirs))
-            bad_input(
-                "%s and %s are no replicas: the parameter %s is %s in the first and %s in the "
-                "second",
-                first, second, name.c_str(), ours->c_str(), theirs->c_str());
-    }
+    const Parameters &ours = a.table.header.parameters, &theirs = b.table.header.parameters;
+    const auto refuse = [&](const ModelDifference& in) {
+        bad_input(
+            "%s and %s are no replicas: the parameter %s is %s in the first and %s in the second",
+            first, second, in.name.c_str(), in.first.c_str(), in.second.c_str());
+    };
+    if (const auto difference = model_difference(ours, theirs)) refuse(*difference);
+    for (const auto& [name, value] : ours)
+        if (const auto other = find_parameter(theirs, name);
+            chooses_ensemble(ours, name) && other && !same_setting(value, *other))
+            refuse({name, value, *other});
     std::error_code gone;
     if (std::filesystem::equivalent(first, second, gone))
         bad_input("%s and %s are the same file, given twice; it is no replica of itself", first,

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "model/tree_level.h"
 #include "report/results.h"
 #include "stats/chains.h"
 #include "stats/controls.h"
@@ -61,7 +62,7 @@ Samples folded_mode(const AnalysisPoint& point, const char* column, int k) {
 std::vector<Control> mode_controls(const AnalysisPoint& point, int k) {
     const Model& model = point.run.model;
     const double p_t = 2 * std::numbers::pi * k / point.run.size[dir_t];
-    const double tree = 1 / (model.g * (lattice_p_squared(p_t, 0) + model.m * model.m / 2));
+    const double tree = 1 / (model.g * tree_kernel(model, Excitation::x, p_t, 0));
     std::vector<Control> controls{{folded_mode(point, "D", k), tree}};
     const auto column = [&](const char* name) {
         return finite_column(point, &ReplicaTables::controls, name, &ReplicaTables::resolved);

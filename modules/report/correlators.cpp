@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "discretisations/discretisation.h"
+#include "model/tree_level.h"
 #include "report/results.h"
 
 namespace opencusp {
@@ -158,11 +159,11 @@ double fermion_distance(const Model& model, int t) {
 }
 
 void add_correlators(const AnalysisPoint& point, PointResults& results) {
-    const double m2 = point.run.model.m * point.run.model.m;
-    add_x(point, {"x", false, pole_mass(m2 / 2)}, results);
-    add_measured(point, {"lnz", false, pole_mass(m2)}, results);
+    const auto mass = [&](Excitation of) { return pole_mass(mass_squared(point.run.model, of)); };
+    add_x(point, {"x", false, mass(Excitation::x)}, results);
+    add_measured(point, {"lnz", false, mass(Excitation::radial)}, results);
     for (const char* field : {"theta", "eta"})
-        add_measured(point, {field, true, pole_mass(m2 / 4)}, results);
+        add_measured(point, {field, true, mass(Excitation::fermions)}, results);
 }
 
 const Channel* find_channel(const PointResults& results, const std::string& field) {

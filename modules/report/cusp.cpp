@@ -1,6 +1,7 @@
 // The trace, the cusp anomaly f, and where the error of f comes from.
 #include <cmath>
 
+#include "model/tree_level.h"
 #include "report/results.h"
 #include "stats/chains.h"
 
@@ -48,7 +49,7 @@ Samples cusp_samples(const AnalysisPoint& point, NumbersOf numbers) {
 
 void add_f(const AnalysisPoint& point, PointResults& results) {
     const Run& run = point.run;
-    const double scale = 4 / (run.model.m * run.model.m * run.size[dir_t] * run.size[dir_s]);
+    const double scale = f_normalisation(run.model, run.size);
     const NumbersOf traced = &ReplicaTables::traced, controlled = &ReplicaTables::controlled;
     Average plain = make_average(
         point, "f", reweighted_in_place(cusp_samples(point, traced), signed_weights(point, traced)),

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "discretisations/discretisation.h"
+#include "model/couplings.h"
 #include "report/output.h"
 
 namespace opencusp {

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 
-#include "discretisations/discretisation.h"
 #include "input/lines.h"
 #include "job/model_header.h"
 #include "report/results.h"
@@ -75,9 +74,8 @@ std::vector<AnalysisPoint> read_replicas(Input& input) {
 
 /// The first parameter in which two points differ, as "g 50 and 20", or "".
 std::string first_difference(const AnalysisPoint& a, const AnalysisPoint& b) {
-    const Discretisation &ours = discretisation_of(a.run.model),
-                         &theirs = discretisation_of(b.run.model);
-    if (&ours != &theirs) return "discretisation " + ours.name + " and " + theirs.name;
+    if (const auto in_model = model_difference(a.physics, b.physics))
+        return in_model->name + " " + in_model->first + " and " + in_model->second;
     for (const Parameters* parameters : {&a.physics, &b.physics})
         for (const Parameter& parameter : *parameters) {
             const auto first = stated_parameter(a.physics, parameter.name);
@@ -104,7 +102,11 @@ void check_namesakes(AnalysisPoint& point, const AnalysisPoint& other) {
         bad_input("%s, but would share %s. Analyse them one at a time, each by its own name.",
                   clash.c_str(), table_path(point.run, "results").c_str());
     if (!are_namesakes) return;
-    if (&discretisation_of(other.run.model) != &discretisation_of(point.run.model))
+    Model like_other = point.run.model;  // runs of one name may differ in these, as in a series
+    like_other.g = other.run.model.g;
+    like_other.Lm = other.run.model.Lm;
+    like_other.r = other.run.model.r;
+    if (model_difference(model_parameters(like_other), other.physics))
         bad_input("%s. Analyse them one at a time, or give them names of their own.",
                   clash.c_str());
     point.warnings.push_back(clash + "; each has results of its own");

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "loops/loop_tables.h"
+#include "model/tree_level.h"
 #include "opencusp/fft.h"
 #include "report/results.h"
 
@@ -19,8 +20,7 @@ std::vector<double> predicted_correlator(const Run& run, const Loops& loops) {
     for (int k = 1; k < Nt; k++) {
         const double p = momentum(run.size, Boundary::periodic, dir_t, k);
         const double kernel =
-            run.model.g * (lattice_p_squared(p, 0) + run.model.m * run.model.m / 2) +
-            loops.sigma_x[k];
+            run.model.g * tree_kernel(run.model, Excitation::x, p, 0) + loops.sigma_x[k];
         if (!(kernel > 0)) return {};
         for (int t = 0; t <= Nt / 2; t++) correlator[t] += std::cos(p * t) / kernel;
     }

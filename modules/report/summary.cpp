@@ -4,6 +4,7 @@
 
 #include "discretisations/discretisation.h"
 #include "job/identity.h"
+#include "model/couplings.h"
 #include "report/output.h"
 
 namespace opencusp {
@@ -229,13 +230,18 @@ std::string scan_table(const std::vector<ScanEntry>& scan) {
         names.push_back(run.name);
         std::ranges::copy(its_warnings, std::back_inserter(warnings));
         rows.push_back({model.g, double(run.size[dir_t]), double(run.size[dir_s]), model.Lm,
-                        discretisation.has_r ? double(model.r) : 0, mu, model.m, f.value, f.error,
-                        f.value / (4 * model.g), f.error / (4 * model.g), one_loop_f(entry),
-                        continuum_cusp_anomaly(model.g),
+                        find_parameter(model_parameters(model), "r") ? double(model.r) : 0, mu,
+                        model.m, f.value, f.error, f.value / (4 * model.g), f.error / (4 * model.g),
+                        one_loop_f(entry), continuum_cusp_anomaly(model.g),
                         double(std::ranges::find(known, discretisation.name) - known.begin()),
                         loops ? two_loop_cusp_anomaly(*loops, model.g) : NAN});
     }
     Parameters parameters{{"runs", join(names)}, {"discretisations", join(known)}};
+    for (const ScanEntry& entry : scan)  // the couplings that have no column
+        for (const auto& [name, value] : model_parameters(entry.run.model))
+            if (name != "r" && owner_of_coupling(name) != nullptr)
+                parameters.push_back(
+                    {format("%s_of_run_%td", name.c_str(), &entry - scan.data() + 1), value});
     std::ranges::copy(warning_parameters(warnings), std::back_inserter(parameters));
     return table_text(
         {parameters,
@@ -251,8 +257,8 @@ std::string scan_text(const std::vector<ScanEntry>& scan) {
         text += format(
             "%-8g %-10s %-15s %-8.4g %-16s %-16s %-16s %s%s\n", run.model.g,
             format("%dx%d", run.size[dir_t], run.size[dir_s]).c_str(),
-            discretisation_of(run.model).name.c_str(), run.model.m,
-            value_with_error(f.value, f.error).c_str(),
+            (operator_text(run.model).empty() ? wilson().name : operator_text(run.model)).c_str(),
+            run.model.m, value_with_error(f.value, f.error).c_str(),
             loops ? format("%.4f", two_loop_cusp_anomaly(*loops, run.model.g)).c_str() : "-",
             value_with_error(f.value / (4 * run.model.g), f.error / (4 * run.model.g)).c_str(),
             run.name.c_str(), warnings.empty() ? "" : "  (see its warnings)");

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "discretisations/discretisation.h"
+#include "model/couplings.h"
 #include "scan/fits.h"
 
 namespace opencusp {

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "discretisations/discretisation.h"
+#include "model/couplings.h"
 #include "opencusp/update.h"
 #include "scan/scan.h"
 
@@ -51,11 +52,13 @@ std::string point_input_text(const Scan& scan, const ScanPoint& point, Portion p
     };
     add("Run name", tag_line("name", quoted_word(run.name)));
     copy("Log and data directories");
-    add("Lattice parameters",
-        tag_line("size", format("%d %d", run.size[dir_t], run.size[dir_s])) +
-            tag_line("g", number_text(run.model.g)) + tag_line("Lm", number_text(run.model.Lm)) +
-            tag_line("discretisation", discretisation.name) +
-            (discretisation.has_r ? tag_line("r", number_text(scan.run.model.r)) : ""));
+    add("Lattice parameters", tag_line("size", format("%d %d", run.size[dir_t], run.size[dir_s])) +
+                                  tag_line("g", number_text(run.model.g)) +
+                                  tag_line("Lm", number_text(run.model.Lm)) +
+                                  tag_line("discretisation", discretisation.name) +
+                                  (find_parameter(model_parameters(run.model), "r")
+                                       ? tag_line("r", number_text(scan.run.model.r))
+                                       : ""));
     copy("Random number generator");
     copy("Configurations");
     add("MD trajectories",

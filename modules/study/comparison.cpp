@@ -3,7 +3,6 @@
 #include <cmath>
 #include <map>
 
-#include "discretisations/discretisation.h"
 #include "job/model_header.h"
 #include "study/comparisons.h"
 
@@ -23,6 +22,8 @@ double header_number(const Table& table, const std::string& name) {
 }
 
 TablesByCoupling read_speedups(const Run& own, const std::vector<std::string>& names) {
+    Parameters model = model_parameters(own.model);
+    std::erase_if(model, [](const Parameter& parameter) { return parameter.name == "g"; });
     TablesByCoupling tables;
     for (const std::string& name : names) {
         Run run = own;
@@ -32,11 +33,7 @@ TablesByCoupling read_speedups(const Run& own, const std::vector<std::string>& n
             bad_input("there is no %s to compare; run the part speedup for %s first", path.c_str(),
                       name.c_str());
         const Table table = read_table(path);
-        require_discretisation(table, own.model);
-        if (header_number(table, "Lm") != own.model.Lm ||
-            (discretisation_of(own.model).has_r && header_number(table, "r") != own.model.r))
-            bad_input("%s cannot be compared: its Lm and r are not this run's, %g and %d",
-                      path.c_str(), own.model.Lm, own.model.r);
+        require_same_model(path, table.header.parameters, model);
         const auto [place, is_new] =
             tables[header_number(table, "g")].emplace(header_number(table, "size"), table);
         if (!is_new && place->second.path != path)

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "discretisations/discretisation.h"
+#include "model/couplings.h"
 #include "study/comparisons.h"
 
 namespace opencusp {

@@ -17,6 +17,7 @@
 
 #include "fft/factors.h"
 #include "fields/sums.h"
+#include "model/tree_level.h"
 
 namespace opencusp {
 namespace {
@@ -62,14 +63,13 @@ std::vector<std::string> control_names() {
 
 std::vector<double> controls(const Model& model, const Bosons& fields, const Bosons& gradient) {
     const Lattice& lattice = *fields.lattice;
-    const double m2 = model.m * model.m;
-    const auto Kx = [&](double p_t, double p_s) {
-        return m2 / 2 / (lattice_p_squared(p_t, p_s) + m2 / 2);
+    const auto low_modes = [&](Excitation of) {
+        return [&model, of](double p_t, double p_s) {
+            return mass_squared(model, of) / tree_kernel(model, of, p_t, p_s);
+        };
     };
-    const auto Kz = [&](double p_t, double p_s) { return m2 / (lattice_p_squared(p_t, p_s) + m2); };
-    const auto Gamma = [&](double p_t, double p_s) {
-        return 2 * (lattice_p_squared(0, p_s) + m2 / 4) / (lattice_p_squared(p_t, p_s) + m2 / 2);
-    };
+    const auto Kx = low_modes(Excitation::x), Kz = low_modes(Excitation::radial);
+    const auto Gamma = std::bind_front(dilation_rate, model);
     Field<double> ln_z(lattice, 1);
     for_each_site(lattice, [&](int t, int s) {
         *ln_z.site(t, s) = std::log(z_squared(fields.site(t, s))) / 2;

@@ -3,8 +3,7 @@
 #include <bit>
 #include <utility>
 
-#include "archive/discretisation_attribute.h"
-#include "dirac/defined.h"
+#include "job/model_header.h"
 #include "job/streams.h"
 #include "update/run.h"
 
@@ -90,11 +89,12 @@ void require_same_run(const ConfigurationInfo& info, const Run& run, const Gener
     if (!info.attributes.contains("trajectory"))
         bad_input("%s holds no chain to continue. Start from it with -c, in a run of another name.",
                   path);
-    require_discretisation(info, model_attributes(run.model));
+    require_same_model(info.path, as_parameters(info.attributes), model_parameters(run));
     if (info.size != run.size)
         refuse("size", format("%d %d", info.size[0], info.size[1]),
                format("%d %d", run.size[0], run.size[1]));
     for (const auto& [name, value] : fixed_attributes(run, generation)) {
+        if (owner_of_coupling(name) != nullptr) continue;
         const auto stored = info.attributes.find(name);
         if (stored == info.attributes.end())
             bad_input("%s has no attribute %s", path, name.c_str());
@@ -282,8 +282,7 @@ ChainState first_chain(Job& job, const Generation& generation, Dynamics& dynamic
     } else {
         const std::string& path = generation.start_file;
         const ConfigurationInfo info = inspect_configuration(job.team, path);
-        const Bosons fields = read_configuration(job.lattice, path, model_attributes(run.model));
-        require_defined(run.model, fields, path);
+        const Bosons fields = read_configuration_of(run.model, job.lattice, path);
         chain = start_chain(dynamics, fields, run.seed, branch_stream(info, fields, stream));
 
         const Attributes wanted = algorithm_attributes(run.model, hmc);

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "fft/factors.h"
+#include "model/tree_level.h"
 #include "update/dynamics.h"
 
 namespace opencusp {
@@ -58,16 +59,12 @@ Kinetics make_kinetics(const Lattice& lattice, const Model& model, const HmcPara
     kinetics.pairs = Field<Complex>(lattice, 2 * q_pairs);
     if (!hmc.fourier_acceleration) return kinetics;
 
-    const double m2 = model.m * model.m;
+    const double m2 = mass_squared(model, Excitation::radial);
     kinetics.fft = make_fft(lattice, kinetics.pairs.width, Boundary::periodic);
     kinetics.mass = tabulate(*kinetics.fft, [&](double p_t, double p_s) {
         return 2 * model.g * (lattice_p_squared(p_t, p_s) + hmc.inertia);
     });
-    // The kernel of a mode is about p_t^2 + m^2/4 + (p_s^2 + m^2/4) / z^4, and its width the
-    // inverse root of that. Gamma is the width's logarithmic derivative by z.
-    kinetics.rate = tabulate(*kinetics.fft, [&](double p_t, double p_s) {
-        return 2 * (lattice_p_squared(0, p_s) + m2 / 4) / (lattice_p_squared(p_t, p_s) + m2 / 2);
-    });
+    kinetics.rate = tabulate(*kinetics.fft, std::bind_front(dilation_rate, model));
     kinetics.rate_trace = q_width * sum_over_momenta(*kinetics.fft, kinetics.rate);
     // The radial mode's stiffness, and about what the fluctuations add to it along the dilation.
     kinetics.inverse_dilation_mass = 1 / ((2 * model.g * m2 + 2) * lattice.volume);

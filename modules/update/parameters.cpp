@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "input/lines.h"
+#include "model/tree_level.h"
 #include "update/dynamics.h"
 
 namespace opencusp {
@@ -16,7 +17,7 @@ double tidy(double value) {
 void read_momenta(const Section& section, const Model& model, HmcParameters& hmc) {
     // While the other modes stand still, the term in 1 / z^4 adds about this to m^2 for |z|.
     const double stiffening = 20 / model.g;
-    const double m2 = model.m * model.m;
+    const double m2 = mass_squared(model, Excitation::radial);
     hmc.fourier_acceleration = read_switch(section, "fourier_acceleration", true);
     hmc.inertia = read_real(section, "inertia", {1e-8, 1e8}, tidy(0.75 * m2 + 0.02 * stiffening));
 

@@ -6,11 +6,23 @@
 #include "utils/text.h"
 
 namespace opencusp {
+namespace {
 
 const std::vector<std::string>& ensemble_parameter_names() {
     static const std::vector<std::string> names{"size", "g",      "Lm", "discretisation",
                                                 "r",    "source", "mu"};
     return names;
+}
+
+}  // namespace
+
+bool chooses_ensemble(const Parameters& header, const std::string& name) {
+    const auto place = [&](const std::string& of) {
+        return std::ranges::find(header, of, &Parameter::name);
+    };
+    return std::ranges::count(ensemble_parameter_names(), name) > 0 ||
+           (place("Lm") < place(name) && place(name) < place("source") &&
+            place("source") != header.end());
 }
 
 bool same_setting(const std::string& a, const std::string& b) {

@@ -7,8 +7,9 @@
 
 namespace opencusp {
 
-/// The header's parameters that choose the distribution which the rows are drawn from.
-const std::vector<std::string>& ensemble_parameter_names();
+/// Whether a parameter chooses the distribution which the rows are drawn from. The couplings of a
+/// model are known by their place, between Lm and source.
+bool chooses_ensemble(const Parameters& header, const std::string& name);
 
 /// Whether two values of a parameter are equal as text, in any letter case, or as numbers.
 bool same_setting(const std::string& a, const std::string& b);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "utils/formats.h"
 #include "utils/table_parameters.h"
 #include "utils/tables.h"
 #include "utils/text.h"
@@ -31,10 +32,11 @@ bool note_parameter(TableParser& parser, std::string_view comment) {
     if (!parser.is_ours && parameter.value.find('=') != std::string::npos) return false;
     if (parameter.name != "format_version")
         parser.parameters.push_back({parameter_name(parameter.name), parameter.value});
-    else if (parse_number(parameter.value) != table_format_version)
-        bad_input("%s:%d: format_version is %s, but this openCusp reads %d; use a newer one",
+    else if (const auto version = parse_number(parameter.value);
+             version != 1 && version != newest_format)
+        bad_input("%s:%d: format_version is %s, but this openCusp reads 1 and %d; use a newer one",
                   parser.table.path.c_str(), parser.line, in_quotes(parameter.value).c_str(),
-                  table_format_version);
+                  newest_format);
     return true;
 }
 
@@ -124,7 +126,7 @@ void require_same_parameters(TableParser& parser) {
         later.insert(later.begin(), {"discretisation", *implied});
     for (const auto& [name, value] : later) {
         const std::optional<std::string> earlier = stated_parameter(first, name);
-        const bool matters = std::ranges::count(ensemble_parameter_names(), name) > 0;
+        const bool matters = chooses_ensemble(later, name);
         if (!earlier && matters) first.push_back({name, value});
         if (!earlier || same_setting(*earlier, value)) continue;
         const std::string change = format("the parameter %s is %s from here on, and %s above",

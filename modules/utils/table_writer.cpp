@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "utils/files.h"
+#include "utils/formats.h"
 #include "utils/tables.h"
 #include "utils/text.h"
 
@@ -81,7 +82,9 @@ Table keep_rows(std::string& text, const std::string& path, const TableHeader& h
 std::string table_text(const TableHeader& header, const std::vector<Row>& rows,
                        const std::vector<std::string>& labels) {
     std::string text(table_signature);
-    text += format("%s\n# format_version = %d\n", version(), table_format_version);
+    const int format_version =
+        table_format(find_parameter(header.parameters, "discretisation").value_or("wilson"));
+    text += format("%s\n# format_version = %d\n", version(), format_version);
     for (const Parameter& parameter : header.parameters)
         text += format("# %s = %s\n", parameter.name.c_str(), parameter.value.c_str());
     return text + "# " + join(header.columns) + "\n" + rows_text(rows, labels);

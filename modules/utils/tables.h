@@ -8,8 +8,6 @@ namespace opencusp {
 /// How a table of ours begins.
 constexpr std::string_view table_signature = "# openCusp ";
 
-constexpr int table_format_version = 1;
-
 /// Our rows end in a blank. If a file stops without a newline, that tells a whole row from one
 /// whose last number has lost digits.
 constexpr std::string_view row_end = " \n";

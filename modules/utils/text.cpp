@@ -114,4 +114,15 @@ std::string not_a_number(std::string_view word) {
            "the one and a blank for the other";
 }
 
+std::string numbers_text(const std::vector<double>& numbers, const std::string& separator) {
+    std::vector<std::string> words(numbers.size());
+    std::ranges::transform(numbers, words.begin(), number_text);
+    return join(words, separator);
+}
+
+bool agrees_as_stored(double stored, double wanted) {
+    return std::abs(stored - wanted) <= 1e-14 * std::abs(wanted) ||
+           stored == static_cast<float>(wanted);
+}
+
 }  // namespace opencusp

@@ -28,6 +28,12 @@ std::vector<std::string_view> split_words(std::string_view line, char separator 
 
 [[gnu::format(printf, 1, 0)]] std::string format_list(const char* pattern, va_list arguments);
 
+/// Each as `number_text` gives it.
+std::string numbers_text(const std::vector<double>& numbers, const std::string& separator = " ");
+
+/// Whether a number from a file is the wanted one, but for rounding, that to float32 included.
+bool agrees_as_stored(double stored, double wanted);
+
 /// A word for a message: in quotes, not too long, with anything but printable ASCII as \xNN.
 std::string in_quotes(std::string_view word);
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from opencusp._arguments import optional_module
 
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
 FIELDS = 25
 
 

@@ -1,8 +1,9 @@
-#include "archive/origin.h"
+#include "job/origin.h"
 
 #include <bit>
 
 #include "archive/hdf5_file.h"
+#include "model/couplings.h"
 #include "random/digest.h"
 
 namespace opencusp {
@@ -26,6 +27,9 @@ std::string chain_of(Extent size, const Attributes& attributes) {
                              "fourier_acceleration", "nth", "dtr_cnfg", "seed", "stream"})
         if (const auto found = attributes.find(name); found != attributes.end())
             text += format(" %s %s", name, attribute_text(found->second).c_str());
+    for (const auto& [name, value] : defining_parameters(stated_model(as_parameters(attributes))))
+        if (name != "r" && owner_of_coupling(name))
+            text += format(" %s %s", name.c_str(), value.c_str());
     return format("%012llx", static_cast<unsigned long long>(text_digest(text)));
 }
 

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "archive/hdf5_file.h"
-#include "archive/origin.h"
+#include "job/origin.h"
 
 namespace opencusp {
 

@@ -2,25 +2,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/tree_level.h"
 #include "opencusp/action.h"
 #include "opencusp/fft.h"
 
 namespace opencusp {
-namespace {
-
-constexpr int radial_field = field_z + 5;
-
-/// M^2 in the kernel p^2 + M^2 of component a of q.
-double mass_squared(const Model& model, int a) {
-    if (a < field_z) return model.m * model.m / 2;
-    return a == radial_field ? model.m * model.m : 0;
-}
-
-}  // namespace
 
 Bosons vacuum_configuration(const Lattice& lattice) {
     Bosons fields = make_bosons(lattice);
-    for (std::int64_t n = 0; n < lattice.local_volume; ++n) fields.site(n)[radial_field] = 1;
+    for (std::int64_t n = 0; n < lattice.local_volume; ++n) fields.site(n)[field_radial] = 1;
     return fields;
 }
 
@@ -38,7 +28,7 @@ Bosons gaussian_configuration(const Lattice& lattice, const Model& model, std::u
             const double p2 = lattice_p_squared(momentum(lattice.size, fft.boundary, dir_t, k_t),
                                                 momentum(lattice.size, fft.boundary, dir_s, k_s));
             for (int a = 0; a < q_width; ++a) {
-                const double kernel = p2 + mass_squared(model, a);
+                const double kernel = p2 + mass_squared(model, excitation_of(a));
                 amplitudes[k_t * q_width + a] *= kernel > 0 ? 1 / std::sqrt(kernel) : 0;
             }
         }

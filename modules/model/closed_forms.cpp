@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "model/tree_level.h"
 #include "opencusp/action.h"
 #include "opencusp/fft.h"
 
@@ -37,7 +38,7 @@ double lattice_p_squared(double p_t, double p_s) {
 double vacuum_d(const Model& model, double p_t, double p_s) {
     const double wilson = square(square(std::sin(p_t / 2))) + square(square(std::sin(p_s / 2)));
     return square(std::sin(p_t)) + square(std::sin(p_s)) + 4 * square(model.r) * wilson +
-           square(model.m) / 4;
+           mass_squared(model, Excitation::fermions);
 }
 
 double vacuum_trace(Extent size, const Model& model) {
@@ -56,8 +57,8 @@ double vacuum_ln_det(Extent size, const Model& model) {
 double one_loop_cusp_anomaly(Extent size, const Model& model) {
     const double m2 = square(model.m);
     const double bosons = momentum_sum(size, Boundary::periodic, [&](double p_t, double p_s) {
-        const double p2 = lattice_p_squared(p_t, p_s);
-        return m2 / (p2 + m2 / 2) + m2 / (p2 + m2);
+        return m2 / tree_kernel(model, Excitation::x, p_t, p_s) +
+               m2 / tree_kernel(model, Excitation::radial, p_t, p_s);
     });
     return cusp_anomaly(size, model, bosons, vacuum_trace(size, model));
 }
@@ -70,7 +71,7 @@ double continuum_cusp_anomaly(double g) {
 
 double cusp_anomaly(Extent size, const Model& model, double mdSB_dm, double trace) {
     const double n = spinor_width * volume_of(size);
-    return 4 / (square(model.m) * volume_of(size)) * (mdSB_dm - (n - trace) / 2);
+    return f_normalisation(model, size) * (mdSB_dm - (n - trace) / 2);
 }
 
 }  // namespace opencusp

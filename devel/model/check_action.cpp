@@ -1,8 +1,7 @@
 // The bosonic action against its derivatives, its quadratic form and known numbers.
 #include <cmath>
 
-#include "opencusp/action.h"
-#include "support/check.h"
+#include "discretisations/operators.h"
 #include "support/programs.h"
 
 namespace opencusp {
@@ -20,20 +19,27 @@ TEST_CASE("S_B and m dS_B/dm equal the reference", "[mpi]") {
 
 TEST_CASE("The bosonic gradient and m dS/dm are the numerical derivatives", "[mpi]") {
     const Extent size{5, 4};
-    const Model model = make_model(size, 7, 3);
-    for (const Layout& layout : all_grids(size)) {
-        const Lattice lattice = make_lattice(MPI_COMM_WORLD, size, layout);
-        const Bosons fields = rough_configuration(lattice, 0.2, 1);
-        Bosons gradient = make_bosons(lattice);
-        add_bosonic_gradient(model, fields, -0.5, gradient);
-        const auto action = [&](const Bosons& at) { return -0.5 * bosonic_action(model, at); };
-        CHECK(worst_gradient_error(action, fields, gradient) < 1e-8);
+    for (const Discretisation* discretisation : all_discretisations())
+        for (const Layout& layout : all_grids(size)) {
+            CAPTURE(discretisation->name, layout.grid);
+            const Model model = model_with(discretisation, size, 7);
+            const Lattice lattice = make_lattice(MPI_COMM_WORLD, size, layout);
+            const Bosons fields = rough_configuration(lattice, 0.2, 1);
+            Bosons gradient = make_bosons(lattice);
+            add_bosonic_gradient(model, fields, -0.5, gradient);
+            const auto action = [&](const Bosons& at) { return -0.5 * bosonic_action(model, at); };
+            CHECK(worst_gradient_error(action, fields, gradient) < 1e-8);
 
-        const double h = 1e-5;
-        const double difference = bosonic_action(make_model(size, 7, 3 * (1 + h)), fields) -
-                                  bosonic_action(make_model(size, 7, 3 * (1 - h)), fields);
-        CHECK(relative_error(bosonic_mass_derivative(model, fields), difference / (2 * h)) < 1e-8);
-    }
+            const double h = 1e-5;
+            const auto at_mass = [&](double factor) {
+                Model moved = model;
+                moved.m *= factor;
+                return bosonic_action(moved, fields);
+            };
+            const double difference = at_mass(1 + h) - at_mass(1 - h);
+            CHECK(relative_error(bosonic_mass_derivative(model, fields), difference / (2 * h)) <
+                  1e-8);
+        }
 }
 
 TEST_CASE("The vacuum is stationary, and gives f = 4 g") {
