@@ -1,6 +1,8 @@
 // Two writers of one run, where locks exclude nobody, and where they are mandatory.
 #include <cstdio>
+#include <numeric>
 
+#include "job/scan_judge.h"
 #include "job/two_jobs.h"
 #include "support/mutate.h"
 
@@ -123,6 +125,28 @@ TEST_CASE("with useless locks two runs do not share an ensemble") {
     CHECK(contains(outcome.err, "another job has taken over the ensemble e in cnfg"));
     CHECK((read_file(scratch / "cnfg/en2.h5") == newest));
     CHECK(succeeds(scratch, "cusp-trace -i b.in").empty());
+}
+
+TEST_CASE("with useless locks a second scan takes over all points, on any ranks") {
+    const Scratch scratch;
+    model::put_scan(scratch, {.points = 2});
+    const std::string command = "cusp-scan -i s.in -a";
+    const Process first = start_command(
+        scratch, format("env %s ", join(with_useless_locks().environment).c_str()) + command,
+        {.ranks = 2});
+    wait_until([&] { return file_exists(scratch / "cnfg/s-staggered-N4-g100n3.h5"); });
+    const std::vector<int> ranks = rank_pids(first);
+    for (const int rank : ranks) kill(rank, SIGSTOP);
+    const Process second = start_stalling(scratch, command, 100);
+    for (const int rank : ranks) kill(rank, SIGCONT);
+    const Outcome outcome = wait_for(first);
+    CHECK(outcome.status == 1);
+    CHECK(contains(outcome.err, "another job has taken over dat/s.scan.dat"));
+    CHECK(let_finish(second).status == 0);
+    std::vector<double> numbers(100);
+    std::iota(numbers.begin(), numbers.end(), 1);
+    for (const std::string g : {"100", "200"})
+        CHECK(column_in(scratch, "s-staggered-N4-g" + g + ".trace", "cnfg") == numbers);
 }
 
 TEST_CASE("where locks are mandatory runs are made, continued, and read while they run") {

@@ -72,6 +72,7 @@ struct CleanRuns {
     std::map<Chain, Files> files;
     std::map<std::string, Content> configurations;  ///< by their bytes
     std::map<std::string, Chain> trajectories;      ///< by their rows
+    std::map<int, Lines> scans;                     ///< the rows of the scan, by its ntr_max
 };
 
 /// Makes and measures the chain in one go, at the first call.

@@ -19,13 +19,32 @@ struct Member {
     std::set<std::string> causes{};
 };
 
+struct ScanInput {
+    int points = 1;
+    int ntr_max = 104;
+    int Lm = 4;
+};
+
 struct World {
     CleanRuns& clean;
     std::vector<Member> members;  ///< the run a, and its possible replicas
     Scratch scratch{};
     std::map<std::string, Content> measured{};  ///< by row: what the file held when it was written
     std::set<std::string> misnamed{};           ///< paths that have been given to files
+    std::optional<ScanInput> scan{};            ///< once it has been run
+    std::set<std::string> disturbed_points{};   ///< those of its points that have lost data
 };
+
+/// All in the directory, but for the logs and what the programs have printed.
+inline Files all_files(const Scratch& scratch) {
+    Files files;
+    for (const auto& entry : std::filesystem::recursive_directory_iterator(scratch.path)) {
+        const std::string path = entry.path().lexically_relative(scratch.path);
+        if (entry.is_regular_file() && !path.starts_with("log/") && !path.starts_with(".output"))
+            files[path] = read_file(entry.path());
+    }
+    return files;
+}
 
 /// One call of a program.
 struct Call {
@@ -36,6 +55,8 @@ struct Call {
     bool has(const std::string& flag) const { return contains(command + " ", " " + flag + " "); }
     bool says(const std::string& words) const { return contains(outcome.err, words); }
     bool was_killed() const { return outcome.status == 128 + SIGKILL; }
+    bool has_failed_to_write() const { return outcome.status == 1 && says("No space left"); }
+    bool was_cut_short() const { return was_killed() || has_failed_to_write(); }
     bool is_new(const std::string& path) const {
         return after.contains(path) && !before.contains(path);
     }
@@ -57,9 +78,29 @@ inline void require_misnamed_named(const World& world, const Call& call, const s
             REQUIRE((call.says(path) || call.says(" more, up to ")));
 }
 
+/// A refusal leaves every file as it was, but for the logs. Replicas are measured in turn, as runs
+/// of their own, so those before the refused one may have gained rows.
+inline void require_nothing_changed(const Call& call, Files before, Files after) {
+    Lines replicas;
+    std::istringstream out(call.outcome.out);
+    for (std::string line; std::getline(out, line);)
+        if (line.starts_with("# replica ")) replicas.push_back(line.substr(line.rfind(' ') + 1));
+    for (Files* files : {&before, &after})
+        for (const std::string& name : replicas)
+            std::erase_if(*files, [&](const auto& file) {
+                return name != replicas.back() && (file.first.starts_with("dat/" + name + ".") ||
+                                                   file.first.starts_with("dat/." + name + "."));
+            });
+    Lines changed;
+    for (const auto& [path, bytes] : before)
+        if (!after.contains(path) || after.extract(path).mapped() != bytes) changed.push_back(path);
+    for (const auto& [path, bytes] : after) changed.push_back(path);
+    REQUIRE(changed == Lines{});
+}
+
 /// No file changes or goes, and no table loses a row unsaid. -rmold may take from `own`.
 inline void judge_losses(const World& world, const Call& call, const Files& own = {}) {
-    REQUIRE((call.outcome.status == 0 || call.outcome.status == 2 || call.was_killed()));
+    REQUIRE((call.outcome.status == 0 || call.outcome.status == 2 || call.was_cut_short()));
     for (const auto& [path, bytes] : call.before) {
         CAPTURE(path);
         const bool stays = call.after.contains(path) && call.after.at(path) == bytes;
@@ -84,7 +125,6 @@ inline void judge_generation(World& world, const Member& member, const Call& cal
     const Lines old_rows = lines_of(call.before, table);
     if (call.outcome.status == 2) {
         REQUIRE((names_a_cause(call, member) || (!call.has("-a") && call.says(" -a"))));
-        REQUIRE(lines_of(call.after, table) == old_rows);
         return;
     }
     const int reached = old_rows.empty() ? 0 : number_of(old_rows.back());
@@ -96,7 +136,7 @@ inline void judge_generation(World& world, const Member& member, const Call& cal
             const int trajectory = nth + dtr_cnfg * world.clean.configurations.at(bytes).number;
             REQUIRE((trajectory > reached || call.says(path)));
         }
-    if (call.was_killed()) return;
+    if (call.was_cut_short()) return;
 
     const Lines rows = lines_of(call.after, table);
     REQUIRE(!rows.empty());
@@ -153,7 +193,7 @@ inline void judge_measured(World& world, const Member& member, const Call& call,
         if (is_added) world.measured[row] = on_disk.at(number);
         REQUIRE(done.try_emplace(number, world.measured.at(row)).second);
         const Chain& first = done.begin()->second.chain;
-        if (is_added && done[number].chain != first && !call.was_killed())
+        if (is_added && done[number].chain != first && !call.was_cut_short())
             REQUIRE(call.says("mixes chains"));
         is_proper &= first.name == name && done[number] == Content{first, number};
     }
@@ -251,6 +291,7 @@ inline bool names_a_short_table(const World& world, const Call& call) {
 
 inline void judge_analysis(const World& world, const Call& call) {
     judge_losses(world, call);
+    if (call.was_cut_short()) return;
     std::map<Chain, std::string> owners;
     std::map<std::string, std::map<std::string, Chain>> tables;
     std::set<std::string> kinds;

@@ -24,12 +24,18 @@ std::string name_of(const std::string& path) {
          guarded.subject.c_str());
 }
 
+Claim supervisors_claim(const Job& job) {
+    return job.supervisor != nullptr ? job.supervisor->claim : Claim{};
+}
+
 /// False if its lock file is there already.
-bool add_lock(Claim& claim, const Guarded& guarded) {
+bool add_lock(Job& job, Claim& claim, const Guarded& guarded) {
     make_directory(directory_of(guarded.lock));
     const std::optional<OutputFile> file = make_lock_file(guarded.lock, guarded.subject);
-    if (file) claim.locks.push_back({guarded.subject, *file});
-    return file.has_value();
+    if (!file) return false;
+    warn_if_unlocked(job, *file);
+    claim.locks.push_back({guarded.subject, *file});
+    return true;
 }
 
 /// Says nothing unless it fails. A job that is running may remove a file between two looks at it,
@@ -66,15 +72,16 @@ void shut_out_old_owner(const Claim& claim, const Guarded& guarded) {
     }
 }
 
-void take_over(Claim& claim, const std::vector<Guarded>& wanted) {
-    claim = {};
+void take_over(Job& job, Claim& claim, const std::vector<Guarded>& wanted) {
+    claim = supervisors_claim(job);
     for (const Guarded& guarded : wanted) {
         if (is_locked(guarded.lock)) refuse_as_locked(guarded);
         require_claim(claim);
         remove_file(guarded.lock);
-        if (!add_lock(claim, guarded)) refuse_as_locked(guarded);
+        if (!add_lock(job, claim, guarded)) refuse_as_locked(guarded);
     }
     for (const Guarded& guarded : wanted) shut_out_old_owner(claim, guarded);
+    log_line(job.log, "Taking over from a job that was killed, or whose lock is not seen here");
 }
 
 }  // namespace
@@ -98,27 +105,42 @@ Guarded guarded_files(std::vector<std::string> tables, const std::vector<std::st
 
 void with_claim(Job& job, const std::vector<Guarded>& wanted, const std::function<void()>& rehearse,
                 const std::function<void(const Claim&)>& work) {
-    Claim claim;
+    Claim claim = supervisors_claim(job);
     bool was_free = true;
     on_root(job.team, [&] {
+        require_claim(claim);
         for (const Guarded& guarded : wanted) {
             if (is_locked(guarded.lock)) refuse_as_locked(guarded);
-            was_free = was_free && add_lock(claim, guarded);
+            was_free = was_free && add_lock(job, claim, guarded);
         }
     });
     broadcast(job.team, was_free);
     if (!was_free) rehearse_quietly(job, rehearse);
     try {
-        on_root(job.team, [&] {
-            if (!was_free) take_over(claim, wanted);
-            for (const Claim::Lock& lock : claim.locks) warn_if_unlocked(job, lock.file);
-        });
-        if (!was_free) log_line(job.log, "Taking over from a job that has not ended properly");
+        if (!was_free) on_root(job.team, [&] { take_over(job, claim, wanted); });
         work(claim);
     } catch (const Error&) {
         require_claim(claim);  // after a takeover, any other complaint would mislead
         throw;
     }
+}
+
+Claim claim_for_groups(const Job& job, const Claim& claim) {
+    Claim watched;
+    std::size_t count = claim.locks.size();
+    broadcast(job.team, count);
+    for (std::size_t k = 0; k < count; ++k) {
+        Claim::Lock lock = job.team.rank == 0 ? claim.locks[k] : Claim::Lock{};
+        broadcast(job.team, lock.subject);
+        broadcast(job.team, lock.file.path);
+        share_errors(job.team, [&] {
+            if (job.lattice.comm.rank != 0) return;
+            if (job.team.rank != 0) lock.file = open_to_watch(lock.file.path);
+            watched.locks.push_back(lock);
+        });
+    }
+    on_root(job.team, [&] { require_claim(claim); });  // so all have opened this job's files
+    return watched;
 }
 
 void require_claim(const Claim& claim) {

@@ -47,6 +47,10 @@ struct Claim {
 void with_claim(Job& job, const std::vector<Guarded>& wanted, const std::function<void()>& rehearse,
                 const std::function<void(const Claim&)>& work);
 
+/// The same claim for the first rank of each group, which can only watch it. Collective over
+/// job.team.
+Claim claim_for_groups(const Job& job, const Claim& claim);
+
 /// Fails if another job has taken over.
 void require_claim(const Claim& claim);
 

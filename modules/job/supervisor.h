@@ -1,7 +1,7 @@
 // Jobs that another program runs in its own process, on some of its ranks.
 #pragma once
 
-#include "opencusp/job.h"
+#include "job/locks.h"
 
 namespace opencusp {
 
@@ -9,6 +9,7 @@ namespace opencusp {
 struct Supervisor {
     MPI_Comm comm = MPI_COMM_WORLD;  ///< the job's ranks
     std::function<void()> on_step;   ///< on its rank 0, before each trajectory or configuration
+    Claim claim{};  ///< the supervisor's own; the job writes only while that holds too
 
     std::vector<std::string> warnings{};  ///< on rank 0
     std::string stop_reason{};            ///< if the job was stopped on request

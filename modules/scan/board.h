@@ -87,6 +87,6 @@ std::string forecast_text(Board board, int ranks_a_team);
 
 /// Runs all tasks on the groups of job.lattice, until none is left or a stop is requested. Only
 /// rank 0 has a board. Collective over job.team.
-void run_tasks(Job& job, const Scan& scan, Board& board);
+void run_tasks(Job& job, const Claim& claim, const Scan& scan, Board& board);
 
 }  // namespace opencusp

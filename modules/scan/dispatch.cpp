@@ -17,6 +17,7 @@ constexpr double seconds_between_news = 0.5;
 struct Desk {
     Job& job;
     Board& board;
+    Claim claim;  ///< of the scan
 
     // On rank 0.
     std::vector<int> idle{};  ///< the other teams that wait for a task
@@ -128,6 +129,7 @@ std::string run_grow_task(Desk& desk, const Scan& scan, News& news) {
                               }
                               if (desk.job.lattice.group == 0) serve_teams(desk);
                           }};
+    supervisor.claim = desk.claim;
     grow_chain(supervisor, desk.job, scan, point, task.replica, task.portion);
     news.seconds = wall_time() - told;
     news.kind = supervisor.stop_reason.empty() ? News::Kind::done : News::Kind::stopped;
@@ -148,9 +150,9 @@ std::string run_look_task(const Scan& scan, News& news) {
 
 }  // namespace
 
-void run_tasks(Job& job, const Scan& scan, Board& board) {
+void run_tasks(Job& job, const Claim& claim, const Scan& scan, Board& board) {
     const Communicator& team = job.lattice.comm;
-    Desk desk{job, board};
+    Desk desk{job, board, claim_for_groups(job, claim)};
     if (job.team.rank == 0) {
         desk.idle.resize(board.teams - 1);
         std::iota(desk.idle.begin(), desk.idle.end(), 1);
@@ -163,10 +165,12 @@ void run_tasks(Job& job, const Scan& scan, Board& board) {
         if (news.task.kind == TaskKind::none) break;
         std::string text;
         if (const auto error = error_from([&] {
+                on_root(team, [&] { require_claim(desk.claim); });
                 if (news.task.kind == TaskKind::grow)
                     text = run_grow_task(desk, scan, news);
                 else if (team.rank == 0)
                     text = run_look_task(scan, news);
+                require_claim(desk.claim);
             })) {
             news.kind = News::Kind::failed;
             text = error->what();

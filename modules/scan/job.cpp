@@ -114,21 +114,23 @@ void conclude_scan(Job& job, const Board& board) {
                       : "the results are without them");
 }
 
-void run_scan(Job& job, const Scan& scan) {
+void run_scan(Job& job, const Claim& claim, const Scan& scan) {
     Board board{scan};
     on_root(job.team, [&] {
         for (const std::string& warning : scan.warnings) announce_warning(job, warning);
         Board found = read_board(scan, job.lattice.layout.groups, job.append);
         board.points = std::move(found.points);
         board.teams = found.teams;
+        require_claim(claim);
         for (int point = 0; point < std::ssize(scan.points); point++) record_portion(board, point);
         announce(job, format("%s: %zu points, %d chain%s at a time", scan.run.name.c_str(),
                              scan.points.size(), board.teams, board.teams == 1 ? "" : "s"));
     });
-    run_tasks(job, scan, board);
+    run_tasks(job, claim, scan, board);
     job.stop_reason = board.stop_reason;
     broadcast(job.team, job.stop_reason);
     on_root(job.team, [&] {
+        require_claim(claim);
         if (job.stop_reason.empty()) return conclude_scan(job, board);
         for (const std::string& warning : point_warnings(board)) announce_warning(job, warning);
         announce(job, "The scan's own tables and plots are left as they were.");
@@ -154,7 +156,11 @@ void run_scan_job(const Arguments& arguments) {
         layout = lattice.layout;  // the last one asked about is the one chosen
         return scan_bytes(scan, lattice);
     };
-    run_job(arguments, scan.input, scan.run, plan, [&](Job& job) { run_scan(job, scan); });
+    run_job(arguments, scan.input, scan.run, plan, [&](Job& job) {
+        const auto rehearsed_above = [] {};
+        with_claim(job, {guarded_files({}, {table_path(scan.run, "scan")})}, rehearsed_above,
+                   [&](const Claim& claim) { run_scan(job, claim, scan); });
+    });
     if (!is_dry_run) return;
     on_root(MPI_COMM_WORLD, [&] {
         print_warnings(scan.warnings);

@@ -263,6 +263,10 @@ std::optional<OutputFile> make_lock_file(const std::string& path, const std::str
     return OutputFile{path, {file.descriptor.get(), release}};
 }
 
+OutputFile open_to_watch(const std::string& path) {
+    return open_output(path, O_RDONLY);
+}
+
 bool still_has_its_name(const OutputFile& file) {
     // NFS answers stat from its cache, but asks the server when a file is opened.
     const auto again = open_descriptor(file.path, O_RDONLY | O_NONBLOCK);

@@ -41,6 +41,9 @@ bool is_locked(const std::string& path);
 /// it still has its name. A failure names the subject, which is what the file guards.
 std::optional<OutputFile> make_lock_file(const std::string& path, const std::string& subject);
 
+/// Opens a file for nothing but `still_has_its_name`.
+OutputFile open_to_watch(const std::string& path);
+
 /// False once the file has been removed or replaced.
 bool still_has_its_name(const OutputFile& file);
 
