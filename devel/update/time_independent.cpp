@@ -1,14 +1,16 @@
 // The CPU time that an independent configuration costs on one core: the time of a trajectory, times
 // 2 tau_int of the slowest of S_B, z^2 and the x correlator.
 //
-// With no arguments it compares K with Fourier acceleration and plain O without it, each tuned,
-// at 32 x 16, g = 50, Lm = 4. To try other parameters:
+// The chains that are compared take turns, and have the same random numbers.
 //
-//     time_independent Nt Ns g TRAJECTORIES 'tau 3' 'integrator omf4' ...
+//     time_independent            K with Fourier acceleration against plain O without it, each
+//     tuned time_independent improved   improved against staggered, with the defaults
+//     time_independent Nt Ns g TRAJECTORIES 'tau 3' 'integrator omf4' ...      one chain at Lm = 4
 #include <cmath>
 #include <cstdio>
 #include <ctime>
 
+#include "discretisations/discretisation.h"
 #include "opencusp/stats.h"
 #include "update/run.h"
 
@@ -16,36 +18,43 @@ using namespace opencusp;
 
 namespace {
 
+struct Contestant {
+    Model model;
+    std::vector<std::string> lines;  ///< of [HMC parameters]
+};
+
+struct TimedChain {
+    Dynamics dynamics;
+    ChainState state{};
+    std::map<std::string, History> histories{};
+    double seconds = 0;
+};
+
 struct Cost {
     double seconds = 0;
     double relative_error = 0;
 };
 
-Cost measure_cost(Extent size, double g, int trajectories, const std::vector<std::string>& lines) {
-    const Lattice lattice = make_lattice(MPI_COMM_SELF, size);
-    const Model model = make_model(size, g, 4);
-    Input input = parse_input("[HMC parameters]\n" + join(lines, "\n") + "\n");
-    Dynamics dynamics = make_dynamics(lattice, model, read_hmc_parameters(input, size, model));
-    ChainState chain = start_chain(dynamics, gaussian_configuration(lattice, model, 1, 0), 1, 0);
-    while (chain.trajectory < 50) advance_chain(dynamics, chain, true);
-
-    std::map<std::string, History> histories;
-    const std::vector<std::string> columns = history_columns();
+void time_trajectory(TimedChain& chain) {
     const std::clock_t started = std::clock();
-    for (int k = 0; k < trajectories; ++k) {
-        const Trajectory trajectory = advance_chain(dynamics, chain, false);
-        const Row row = history_row(model, chain, trajectory);
-        for (std::size_t column = 0; column < row.size(); ++column) {
-            histories[columns[column]].number.push_back(k);
-            histories[columns[column]].value.push_back(row[column]);
-        }
+    const Trajectory trajectory = advance_chain(chain.dynamics, chain.state, false);
+    const Row row = history_row(chain.dynamics.model, chain.state, trajectory);
+    chain.seconds += static_cast<double>(std::clock() - started) / CLOCKS_PER_SEC;
+    const std::vector<std::string> columns = history_columns();
+    for (std::size_t column = 0; column < row.size(); ++column) {
+        chain.histories[columns[column]].number.push_back(chain.state.trajectory);
+        chain.histories[columns[column]].value.push_back(row[column]);
     }
-    const double seconds =
-        static_cast<double>(std::clock() - started) / CLOCKS_PER_SEC / trajectories;
-    const auto mean = [&](const char* name) { return average({histories.at(name)}); };
+}
 
-    std::printf("%d x %d, g = %g, %s\n", size[dir_t], size[dir_s], g,
-                lines.empty() ? "defaults" : join(lines, ", ").c_str());
+Cost print_cost(const Contestant& contestant, const TimedChain& chain) {
+    const auto mean = [&](const char* name) { return average({chain.histories.at(name)}); };
+    const double seconds = chain.seconds / std::ssize(chain.histories.at("dH").value);
+    const Extent size = chain.state.fields.lattice->size;
+    const Model& model = contestant.model;
+    std::printf("%s, %d x %d, g = %g, Lm = %g, %s\n", discretisation_of(model).name.c_str(),
+                size[dir_t], size[dir_s], model.g, model.Lm,
+                contestant.lines.empty() ? "defaults" : join(contestant.lines, ", ").c_str());
     std::printf("  a trajectory: %.4f s, %.1f steps, %.0f iterations, acceptance %.2f\n  tau_int:",
                 seconds, mean("nstep").value, mean("iterations").value, mean("accepted").value);
     Estimate slowest;
@@ -57,33 +66,64 @@ Cost measure_cost(Extent size, double g, int trajectories, const std::vector<std
     const Cost cost{2 * slowest.tau_int * seconds, slowest.tau_int_error / slowest.tau_int};
     std::printf("\n  an independent configuration: %.3f +- %.3f s\n", cost.seconds,
                 cost.seconds * cost.relative_error);
-    std::fflush(stdout);
     return cost;
 }
 
+void compare_costs(Extent size, int trajectories, const std::vector<Contestant>& contestants) {
+    const Lattice lattice = make_lattice(MPI_COMM_SELF, size);
+    std::vector<TimedChain> chains;
+    for (const auto& [model, lines] : contestants) {
+        Input input = parse_input("[HMC parameters]\n" + join(lines, "\n") + "\n");
+        TimedChain& chain = chains.emplace_back(
+            TimedChain{make_dynamics(lattice, model, read_hmc_parameters(input, size, model))});
+        chain.state =
+            start_chain(chain.dynamics, gaussian_configuration(lattice, model, 1, 0), 1, 0);
+        while (chain.state.trajectory < 100) advance_chain(chain.dynamics, chain.state, true);
+    }
+    for (int k = 0; k < trajectories; ++k)
+        for (TimedChain& chain : chains) time_trajectory(chain);
+
+    const Cost first = print_cost(contestants[0], chains[0]);
+    if (chains.size() == 1) return;
+    const Cost second = print_cost(contestants[1], chains[1]);
+    const double ratio = second.seconds / first.seconds;
+    std::printf("the second over the first: %.2f +- %.2f\n", ratio,
+                ratio * std::hypot(first.relative_error, second.relative_error));
+}
+
 void compare_with_plain() {
-    const Cost fast = measure_cost({32, 16}, 50, 1000, {"nstep 2", "tau 1.8"});
-    const Cost plain = measure_cost({32, 16}, 50, 600,
-                                    {"preconditioner no", "fourier_acceleration no", "tau 2",
-                                     "tau_spread 0.4", "inertia 0.06"});
-    const double ratio = plain.seconds / fast.seconds;
-    std::printf("ratio: %.1f +- %.1f\n", ratio,
-                ratio * std::hypot(plain.relative_error, fast.relative_error));
+    const Extent size{32, 16};
+    const Model model = make_model(size, 50, 4);
+    compare_costs(size, 800,
+                  {{model, {"nstep 2", "tau 1.8"}},
+                   {model,
+                    {"preconditioner no", "fourier_acceleration no", "tau 2", "tau_spread 0.4",
+                     "inertia 0.06"}}});
+}
+
+void compare_with_staggered() {
+    const Extent size{48, 24};
+    compare_costs(
+        size, 2000,
+        {{make_model(size, 20, 12, "staggered"), {}}, {make_model(size, 20, 12, "improved"), {}}});
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
     Program program{"time_independent",
-                    "[Nt Ns g TRAJECTORIES ['TAG VALUE'...]]",
+                    "[improved | Nt Ns g TRAJECTORIES ['TAG VALUE'...]]",
                     "Times an independent configuration.",
                     {},
                     true};
     return run_program(argc, argv, program, [](const Arguments& arguments) {
         const std::vector<std::string>& words = arguments.operands;
         if (words.empty()) return compare_with_plain();
+        if (words[0] == "improved") return compare_with_staggered();
         if (words.size() < 4) bad_input("give Nt, Ns, g and the number of trajectories");
-        measure_cost({std::stoi(words[0]), std::stoi(words[1])}, std::stod(words[2]),
-                     std::stoi(words[3]), {words.begin() + 4, words.end()});
+        const Extent size{std::stoi(words[0]), std::stoi(words[1])};
+        compare_costs(
+            size, std::stoi(words[3]),
+            {{make_model(size, std::stod(words[2]), 4), {words.begin() + 4, words.end()}}});
     });
 }
