@@ -46,11 +46,56 @@ TEST_CASE("cusp-loops writes the same tables on any ranks, and says what it repl
     CHECK(
         crowd.out ==
         alone.out +
+            "  replaced: dat/a.dispersion.dat, which was for size 5 4, Lm 2, discretisation "
+            "staggered\n"
             "  replaced: dat/a.loops.dat, which was for size 5 4, Lm 2, discretisation staggered\n"
             "  replaced: dat/a.self_energy.dat, which was for size 5 4, Lm 2, discretisation "
             "staggered\n");
     CHECK(read_table(loops.path).values.back() == loops.values.back());
     CHECK(read_table(sigma.path).values == sigma.values);
+}
+
+TEST_CASE("cusp-loops gives dispersion relations and counterterms, and for wilson removes them") {
+    const Scratch scratch;
+    const std::string analysis = "\n[Analysis]\nfirst 3\nplots svg\nplot_dir figures";
+    put_lattice(scratch, "8 4", "Lm 1\ndiscretisation staggered" + analysis);
+    const Outcome staggered = run_loops(scratch);
+    REQUIRE(staggered.status == 0);
+    const std::size_t start = staggered.out.find("    counterterms ");
+    REQUIRE(start != std::string::npos);
+    const std::string line = staggered.out.substr(start, staggered.out.find('\n', start) - start);
+    const Table table = read_table(scratch / "dat/a.dispersion.dat");
+    CHECK(join(table.header.columns)
+              .starts_with("p x angles radial fermions x_string angles_string radial_string "
+                           "fermions_string x_limit"));
+    REQUIRE(table_column(table, "p") ==
+            std::vector<double>{0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2});
+    const double pi = std::numbers::pi;
+    for (const auto& [column, at_1] : {std::pair{"fermions", 0.54401},
+                                       {"fermions_string", -4 * pi},
+                                       {"fermions_limit", 7 - 2 * pi}})
+        CHECK(std::abs(table_column(table, column)[4] - at_1) < 1e-3);
+    CHECK(contains(read_file(scratch / "figures/a.dispersion.dat"), "\n1 0.54401"));
+
+    put_lattice(scratch, "8 4", "Lm 1\ndiscretisation improved\n" + line + analysis);
+    CHECK(contains(run_loops(scratch).out, "as m -> 0 they are string theory's"));
+
+    put_lattice(scratch, "8 4", "Lm 1" + analysis);
+    const Outcome wilson = run_loops(scratch);
+    REQUIRE(wilson.status == 0);
+    CHECK(
+        contains(wilson.out, "no table of dispersion relations, since this discretisation breaks"));
+    CHECK(
+        contains(wilson.out, "removed: dat/a.dispersion.dat, which was for size 8 4, Lm 1, disc"));
+    for (const char* stale : {"dat/a.dispersion.dat", "figures/a.dispersion.gp"})
+        CHECK(!file_exists(scratch / stale));
+
+    // A stranger's file is in the way only of a table that is written.
+    put_file(scratch, "dat/a.dispersion.dat", "notes\n");
+    CHECK(run_loops(scratch).status == 0);
+    put_lattice(scratch, "8 4", "Lm 1\ndiscretisation improved");
+    CHECK(contains(run_loops(scratch).err, "The file is not replaced"));
+    CHECK(read_file(scratch / "dat/a.dispersion.dat") == "notes\n");
 }
 
 TEST_CASE("cusp-loops refuses bad input, and leaves a stranger's file alone") {

@@ -5,13 +5,6 @@
 namespace opencusp {
 namespace {
 
-Complex trace_of_product(const Matrix4& a, const Matrix4& b) {
-    Complex sum = 0;
-    for (int i = 0; i < 4; ++i)
-        for (int j = 0; j < 4; ++j) sum += product(a[i][j], b[j][i]);
-    return sum;
-}
-
 // Slice by slice, so that the few rows that each line contributes stay in the cache.
 template <class Real>
 void add_slices(const Propagators& propagators, const std::map<LinePair, Real>& products,

@@ -1,62 +1,14 @@
-// The diagrams of doc/loops.md. All are counted per site, and without their powers of g.
+// The diagrams of doc/loops.md, on a finite lattice.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "discretisations/discretisation.h"
-#include "loops/bubbles.h"
+#include "loops/feynman_rules.h"
 #include "loops/loops.h"
 
 namespace opencusp {
 namespace {
-
-/// The Jacobian for the direction of the mean of z^M is (1 + d) to this power.
-constexpr double angle_count = 5;
-
-/// What all diagrams at one m are made of.
-struct FeynmanRules {
-    double volume = 0;
-    Taylor action;  ///< S2 + S3 + S4
-    ExpandedOperator O;
-    Propagators propagators;
-    Taylor closed_bosons;    ///< the action, with one pair of legs joined
-    Taylor closed_fermions;  ///< -(1/2) Re Tr(P O), and L[1], which is of the same order in g
-    double L_2 = 0;          ///< in the vacuum
-
-    /// The force on a constant field at one loop, and the mean that the field takes in response.
-    std::array<double, boson_width> tadpole{}, mean{};
-};
-
-FeynmanRules feynman_rules(Extent size, const Model& model) {
-    FeynmanRules rules;
-    rules.volume = static_cast<double>(size[dir_t]) * size[dir_s];
-    const std::vector<Taylor> L = expand_action(model, 4);
-    rules.action = L[0];
-    rules.L_2 = static_cast<double>(constant_term(L[2]));
-    rules.O = expand_operator(discretisation_of(model).cell->O, model, 2);
-    rules.propagators = make_propagators(size, model, rules.action);
-    rules.closed_bosons = contract_pair(rules.propagators, rules.action);
-    rules.closed_fermions = fermion_loop(rules.propagators, rules.O);
-    add_scaled(rules.closed_fermions, 1, L[1]);
-    for (const Taylor* closed : {&rules.closed_bosons, &rules.closed_fermions})
-        for (const auto& [monomial, weight] : terms_of_degree(*closed, 1))
-            rules.tadpole[leg_of(monomial, 0).field] += static_cast<double>(weight);
-    rules.tadpole[field_radial] -= angle_count / rules.volume;
-    for (int field = 0; field < boson_width; ++field)
-        rules.mean[field] = -rules.propagators.at_rest[field] * rules.tadpole[field];
-    return rules;
-}
-
-double mean_of_quadratic_terms(const FeynmanRules& rules, const Taylor& series) {
-    return static_cast<double>(
-        constant_term(contract_pair(rules.propagators, terms_of_degree(series, 2))));
-}
-
-void add_bubbles(Bubble& bubble, const FeynmanRules& rules, int field, double bosons,
-                 double fermions) {
-    add_boson_bubble(bubble, bosons, rules.propagators, boson_vertices(rules.action, field));
-    add_fermion_bubble(bubble, fermions, rules.propagators, fermion_vertices(rules.O, field));
-}
 
 /// Gamma2 / V.
 double two_loop_free_energy(Extent size, const Model& model) {
@@ -99,34 +51,24 @@ double shift_of_z_squared(const FeynmanRules& rules) {
 
 /// The mean over Re x and Im x, and halved, since their kernel is 2 (p^2 + m^2/2).
 std::vector<double> self_energy_of_x(const FeynmanRules& rules) {
-    Taylor local = rules.closed_bosons;
-    add_scaled(local, 1, rules.closed_fermions);
-    for (const auto& [monomial, weight] : terms_of_degree(rules.action, 3))
-        for (int k = 0; k < 3; ++k)
-            local[without(monomial, k)] += weight * rules.mean[leg_of(monomial, k).field];
-
-    const Extent size = rules.propagators.size;
-    const int Nt = size[dir_t];
-    Bubble bubble;
-    for (const int field : {0, 1}) add_bubbles(bubble, rules, field_x + field, 1, 1);
-    std::vector<double> slices = sum_over_slices(rules.propagators, bubble, no_line);
-    for (const int field : {0, 1})
-        for (const auto& [step, weight] : kernel_of(local, field_x + field))
-            slices[(step[dir_t] + Nt) % Nt] += static_cast<double>(weight);
-
+    std::vector<double> slices = self_energy_slices(rules, field_x);
+    std::ranges::transform(slices, self_energy_slices(rules, field_x + 1), slices.begin(),
+                           std::plus{});
     std::vector<double> sigma = cosine_transform(slices);
     for (double& value : sigma) value /= 4;
     return sigma;
 }
 
 /// m d/dm of Gamma2 / V, from five values of ln m, and an estimate of its rounding error.
-std::pair<double, double> two_loop_mass_derivative(Extent size, const Model& model) {
+std::pair<double, double> two_loop_mass_derivative(Extent size, const Model& model,
+                                                   const std::function<void()>& after_step) {
     constexpr double step = 1.0 / 512;
     std::array<double, 5> at{};
     for (int k = 0; k < 5; ++k) {
         Model near = model;
         near.m *= std::exp((k - 2) * step);
         at[k] = two_loop_free_energy(size, near);
+        after_step();
     }
     // The fourth difference of a smooth function would be step^4, so what there is, is noise.
     const double noise = std::abs(at[0] + at[4] - 4 * (at[1] + at[3]) + 6 * at[2]);
@@ -135,7 +77,7 @@ std::pair<double, double> two_loop_mass_derivative(Extent size, const Model& mod
 
 }  // namespace
 
-Loops loop_coefficients(Extent size, const Model& model) {
+Loops loop_coefficients(Extent size, const Model& model, const std::function<void()>& after_step) {
     const auto refuse = [&] {
         bad_input(
             "at m = Lm / Ns = %g, rounding errors spoil perturbation theory on this lattice; "
@@ -146,12 +88,14 @@ Loops loop_coefficients(Extent size, const Model& model) {
         bad_input("perturbation theory needs at least 4 sites in t and in s");
     if (!(model.m >= 1e-5 && model.m <= 1e3)) refuse();
     const double to_f = f_normalisation(model);
-    const auto [slope, noise] = two_loop_mass_derivative(size, model);
+    const auto [slope, noise] = two_loop_mass_derivative(size, model, after_step);
     if (!(to_f * noise <= 1e-5 * std::max(1.0, std::abs(to_f * slope)))) refuse();
 
     const FeynmanRules rules = feynman_rules(size, model);
-    return {to_f * one_loop_mass_derivative(rules, model), to_f * slope, shift_of_z_squared(rules),
-            self_energy_of_x(rules)};
+    Loops loops{to_f * one_loop_mass_derivative(rules, model), to_f * slope,
+                shift_of_z_squared(rules), self_energy_of_x(rules)};
+    after_step();
+    return loops;
 }
 
 }  // namespace opencusp

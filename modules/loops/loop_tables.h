@@ -11,8 +11,11 @@ namespace opencusp {
 /// The texts of <name>.loops.dat and <name>.self_energy.dat, by their kind.
 std::map<std::string, std::string> loops_tables(const Run& run, const Loops& loops);
 
-/// Empty if the file is missing, and otherwise the lattice and the model that it was made for, as
-/// `loops_subject` words them. Bad input if it is not that kind of table of cusp-loops.
+/// The text of <name>.dispersion.dat.
+std::string dispersion_table(const Run& run, const std::vector<Row>& rows);
+
+/// The lattice and the model that the file was made for, as `loops_subject` words them. Bad input
+/// if it is not that kind of table of cusp-loops.
 std::string subject_of_loops_table(const Run& run, const std::string& kind);
 
 /// "size 16 8, Lm 4, discretisation staggered".

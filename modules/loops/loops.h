@@ -2,6 +2,7 @@
 // Nothing here is collective, and nothing depends on the model's g.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "opencusp/action.h"
@@ -17,8 +18,12 @@ struct Loops {
     std::vector<double> sigma_x{};
 };
 
-/// Bad input if m is so small or so large that rounding would spoil the result.
-Loops loop_coefficients(Extent size, const Model& model);
+constexpr int loop_steps = 6;
+
+/// Bad input if m is so small or so large that rounding would spoil the result. The work comes in
+/// `loop_steps` steps of about the same length.
+Loops loop_coefficients(
+    Extent size, const Model& model, const std::function<void()>& after_step = [] {});
 
 /// The most memory that this takes.
 double loops_bytes(Extent size);

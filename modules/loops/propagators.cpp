@@ -163,8 +163,7 @@ Taylor fermion_loop(const Propagators& propagators, const ExpandedOperator& X) {
             back += piece.hop[hop] * fermion_propagator(propagators, piece.column, piece.row,
                                                         symbolic::hop_steps[hop]);
         for (std::size_t k = 0; k < piece.matrices.size(); ++k) {
-            const Matrix4& M = piece.matrices[k];
-            const double weight = -(back * (M[0][0] + M[1][1] + M[2][2] + M[3][3])).real() / 2;
+            const double weight = -(back * trace_of(piece.matrices[k])).real() / 2;
             if (weight != 0) add_scaled(loop, weight, X.coefficients[piece.coefficients[k]]);
         }
     }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "job/model_header.h"
+#include "loops/dispersion_report.h"
 #include "opencusp/fft.h"
 #include "utils/table_parameters.h"
 
@@ -12,6 +13,7 @@ namespace {
 
 std::vector<std::string> loops_columns(const std::string& kind) {
     if (kind == "loops") return {"observable", "value"};
+    if (kind == "dispersion") return dispersion_columns();
     return {"k", "p", "sigma_x"};
 }
 
@@ -78,12 +80,15 @@ std::map<std::string, std::string> loops_tables(const Run& run, const Loops& loo
             {"self_energy", table_text({parameters, loops_columns("self_energy")}, rows)}};
 }
 
+std::string dispersion_table(const Run& run, const std::vector<Row>& rows) {
+    return table_text({loops_parameters(run), dispersion_columns()}, rows);
+}
+
 std::string loops_subject(const Run& run) {
     return subject_in(loops_parameters(run));
 }
 
 std::string subject_of_loops_table(const Run& run, const std::string& kind) {
-    if (!file_exists(table_path(run, kind))) return "";
     return subject_in(read_loops_table(run, kind).header.parameters);
 }
 

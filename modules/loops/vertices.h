@@ -21,6 +21,10 @@ inline FieldInput leg_of(const Monomial& monomial, int k) {
     return field_input(monomial.inputs.at(k));
 }
 
+inline Extent sum_of(Extent a, Extent b) {
+    return {a[dir_t] + b[dir_t], a[dir_s] + b[dir_s]};
+}
+
 inline Extent step_between(Extent from, Extent to) {
     return {to[dir_t] - from[dir_t], to[dir_s] - from[dir_s]};
 }
@@ -52,6 +56,17 @@ struct BosonVertex {
 std::vector<BosonVertex> boson_vertices(const Taylor& action, int field);
 
 // ---- Fermions, in the turned frame of dirac/constant_field.h
+
+inline Complex trace_of(const Matrix4& a) {
+    return a[0][0] + a[1][1] + a[2][2] + a[3][3];
+}
+
+inline Complex trace_of_product(const Matrix4& a, const Matrix4& b) {
+    Complex sum = 0;
+    for (int i = 0; i < 4; ++i)
+        for (int j = 0; j < 4; ++j) sum += product(a[i][j], b[j][i]);
+    return sum;
+}
 
 /// O or B: fixed matrices, and the series of their coefficients.
 struct ExpandedOperator {

@@ -1,11 +1,12 @@
 // The cusp anomaly of string theory at every coupling, from integrability (doc/loops.md).
-#include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/special_functions/bessel.hpp>
 #include <cmath>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 #include "opencusp/action.h"
+#include "quadrature/gauss.h"
 
 namespace opencusp {
 namespace {
@@ -23,21 +24,20 @@ std::vector<double> bessel_functions(int n, double x) {
 /// Z_ij = the integral over t > 0 of J_i(2 g t) J_j(2 g t) / (t (e^t - 1)), for i and j from 1 to
 /// n.
 std::vector<double> bessel_overlaps(int n, double g) {
-    using Gauss = boost::math::quadrature::gauss<double, 30>;
     constexpr double last_t = 36;
-    // A panel holds at most five periods of the integrand.
-    const int panels = static_cast<int>(std::ceil(last_t * std::max(g, 2.0) / 8));
-    const double half_width = last_t / panels / 2;
+    // The panels hold two periods of the integrand at first, and more as it dies away.
+    std::vector<QuadratureNode> nodes;
+    for (double t = 0; t < last_t;) {
+        const double next = t + (3 + t / 6) / std::max(g, 2.0);
+        add_gauss_panel(nodes, std::exchange(t, next), next);
+    }
     std::vector<double> Z(static_cast<std::size_t>(n) * n);
-    for (int panel = 0; panel < panels; ++panel)
-        for (std::size_t k = 0; k < Gauss::abscissa().size(); ++k)
-            for (const double node : {-Gauss::abscissa()[k], Gauss::abscissa()[k]}) {
-                const double t = half_width * (2 * panel + 1 + node);
-                const double weight = half_width * Gauss::weights()[k] / (t * std::expm1(t));
-                const std::vector<double> J = bessel_functions(n, 2 * g * t);
-                for (int i = 1; i <= n; ++i)
-                    for (int j = 1; j <= n; ++j) Z[(i - 1) * n + j - 1] += weight * J[i] * J[j];
-            }
+    for (const auto [t, measure] : nodes) {
+        const double weight = measure / (t * std::expm1(t));
+        const std::vector<double> J = bessel_functions(n, 2 * g * t);
+        for (int i = 1; i <= n; ++i)
+            for (int j = 1; j <= n; ++j) Z[(i - 1) * n + j - 1] += weight * J[i] * J[j];
+    }
     return Z;
 }
 

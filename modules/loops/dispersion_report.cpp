@@ -1,0 +1,100 @@
+#include "loops/dispersion_report.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "discretisations/discretisation.h"
+#include "model/couplings.h"
+
+namespace opencusp {
+namespace {
+
+std::vector<std::string> verdict_lines(const DispersionResults& results) {
+    const auto& [values, why_none] = results.counterterms;
+    if (values.empty())
+        return {"  no counterterms can make them string theory's, since " + why_none};
+    double worst = 0;
+    const Dispersion wanted = string_dispersion();
+    for_each_delta([&](int e, int k) {
+        worst = std::max(worst, std::abs(results.limit[e][k] - wanted[e][k]));
+    });
+    std::string line = "    counterterms";
+    for (const double c : values) line += format(" %.5f", c);
+    const bool has_tag = has_counterterms(results.model);
+    return {
+        worst <= delta_tolerance
+            ? format("  as m -> 0 they are string theory's to %g, and give back", delta_tolerance)
+            : format("  as m -> 0 they miss string theory's by up to %.3g. To cancel that, take%s",
+                     worst, has_tag ? "" : " the terms of improved, with"),
+        line};
+}
+
+}  // namespace
+
+DispersionResults dispersion_results(const Model& model) {
+    const Dispersion limit = dispersion_limit(model);
+    return {model, dispersion_relations(model), limit, derive_counterterms(model, limit)};
+}
+
+std::vector<std::string> dispersion_columns() {
+    std::vector<std::string> columns{"p"};
+    for (const std::string ending : {"", "_string", "_limit"})
+        for (const Relation& relation : relations) columns.push_back(relation.name + ending);
+    return columns;
+}
+
+std::vector<Row> dispersion_rows(const DispersionResults& results) {
+    std::vector<Row> rows;
+    rows.reserve(dispersion_momenta.size());
+    for (const double p : dispersion_momenta) rows.push_back({p});
+    for (const Dispersion& delta : {results.at_m, string_dispersion(), results.limit})
+        for_each_delta([&](int e, int k) { rows[k].push_back(delta[e][k]); });
+    return rows;
+}
+
+std::vector<std::string> dispersion_summary(const DispersionResults& results) {
+    constexpr std::size_t shown = dispersion_momenta.size() / 2;
+    std::vector<std::string> lines{
+        format("  %-34s",
+               format("dispersion relations: delta(p = %g)", dispersion_momenta[shown]).c_str())};
+    for (const Relation& relation : relations) lines[0] += format(" %9s", relation.name);
+    for (const auto& [label, delta] :
+         {std::pair{format("at m = %g", results.model.m), results.at_m},
+          {"as m -> 0", results.limit},
+          {"in string theory", string_dispersion()}}) {
+        lines.push_back(format("    %-32s", label.c_str()));
+        for (const auto& of_p : delta) lines.back() += format(" %9.3f", of_p[shown]);
+    }
+    if (const std::string names = names_with_nan(results.at_m); !names.empty())
+        lines.push_back(
+            format("  at this m the table has nan for %s, where %s", names.c_str(),
+                   results.model.m > 1 ? "p m / 2 exceeds pi" : "rounding spoils delta"));
+    for (const std::string& line : verdict_lines(results)) lines.push_back(line);
+    return lines;
+}
+
+Plot dispersion_plot(const std::string& name, const DispersionResults& results) {
+    Plot plot{format("%s: dispersion relations at one loop, %s", name.c_str(),
+                     operator_text(results.model).c_str())};
+    const std::vector<double> momenta(dispersion_momenta.begin(), dispersion_momenta.end());
+    for (std::size_t e = 0; e < relations.size(); ++e) {
+        const auto label = [&](const std::string& text) { return e == 0 ? text : ""; };
+        const auto points = [&](const std::string& text, const Dispersion& delta, int colour) {
+            return Series{label(text), Style::points, momenta, {delta[e].begin(), delta[e].end()},
+                          {},          colour};
+        };
+        Series curve{.label = label("string theory"), .style = Style::line, .colour = 7};
+        for (int k = 0; k <= 40; ++k) {
+            curve.x.push_back(momenta.back() * k / 40);
+            curve.y.push_back(relations[e].string_delta(curve.x.back()));
+        }
+        plot.panels.push_back(
+            {{e + 1 == relations.size() ? "p = 2 k / m" : "", false, -0.05, momenta.back() + 0.05},
+             {format("delta(p), %s", relations[e].name)},
+             {curve, points(format("lattice, m = %g", results.model.m), results.at_m, 1),
+              points("lattice, m -> 0", results.limit, 0)}});
+    }
+    return plot;
+}
+
+}  // namespace opencusp
