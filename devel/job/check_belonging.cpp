@@ -75,6 +75,17 @@ TEST_CASE("one job at a time generates an ensemble, and a killed one leaves no l
     CHECK(contains(is_refused(scratch, "cusp-rhmc -i a.in -a"), "cnfg/en1.h5"));
 }
 
+TEST_CASE("cusp-analyse says why it passes over the history of another ensemble") {
+    const Scratch scratch;
+    make_run(scratch, "a", 5);
+    make_run(scratch, "b", 5);
+    put_run(scratch, "b", 5, "[Configurations]\nensemble a");
+    remove_file(scratch / "dat/a.rhmc.dat");
+    succeeds(scratch, "cusp-trace -i b.in");
+    CHECK(contains(succeeds(scratch, "cusp-analyse -i b.in"),
+                   "dat/b.rhmc.dat is of another ensemble than was measured"));
+}
+
 TEST_CASE("a run neither takes over the ensemble of another, nor removes its files") {
     const Scratch scratch;
     make_run(scratch, "a", 5);

@@ -319,8 +319,11 @@ void play_sequence(CleanRuns& clean, std::uint64_t number, Counts& counts) {
 Counts play_sequences(int count) {
     CleanRuns clean;
     Counts counts;
-    for (int number = 1; number <= count; ++number)
-        CHECK_NOTHROW(play_sequence(clean, number, counts));
+    for (int number = 1; number <= count; ++number) try {
+            play_sequence(clean, number, counts);
+        } catch (const Catch::TestFailureException&) {  // it is reported, and the others go on
+            ++counts["failed sequences"];
+        }
     return counts;
 }
 

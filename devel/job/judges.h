@@ -95,7 +95,8 @@ inline void require_nothing_changed(const Call& call, Files before, Files after)
     for (const auto& [path, bytes] : before)
         if (!after.contains(path) || after.extract(path).mapped() != bytes) changed.push_back(path);
     for (const auto& [path, bytes] : after) changed.push_back(path);
-    REQUIRE(changed == Lines{});
+    CAPTURE(changed);
+    REQUIRE(changed.empty());
 }
 
 /// No file changes or goes, and no table loses a row unsaid. -rmold may take from `own`.
@@ -299,6 +300,7 @@ inline void judge_analysis(const World& world, const Call& call) {
     for (const Member& member : world.members) {
         const std::string& name = member.chain.name;
         for (const auto& [kind, chain] : chains_in_tables(world, call.before, name)) {
+            if (call.says(table_of(name, kind) + " is of another ensemble")) continue;
             tables[name][kind] = chain;
             kinds.insert(kind);
             is_mixed |= chain != tables[name].begin()->second;

@@ -82,6 +82,7 @@ void require_same_chain(const std::string& path, const Table& first) {
 Guarded guarded_survey(const Run& run, const Survey& survey) {
     // The first table is copied first, so the copies of the others hold all its configurations.
     std::vector<std::string> paths;
+    paths.reserve(survey.tables.size());
     for (const SurveyTable& table : survey.tables) paths.push_back(table_path(run, table.kind));
     return guarded_files(paths);
 }

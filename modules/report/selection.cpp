@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "discretisations/discretisation.h"
+#include "job/identity.h"
 #include "report/points.h"
 
 namespace opencusp {
@@ -92,9 +93,12 @@ void name_missing_tables(AnalysisPoint& point, bool needs_weights) {
             const std::string consequence = any_has(table)
                                                 ? replica.run.name + " takes no part in any " + what
                                                 : "there is no " + what;
-            point.warnings.push_back(format("%s is missing or empty, so %s%s",
-                                            table_path(replica.run, kind).c_str(),
-                                            consequence.c_str(), cure.c_str()));
+            const std::string path = table_path(replica.run, kind);
+            const bool is_foreign = table == &ReplicaTables::rhmc && stored_parameters(path);
+            point.warnings.push_back(
+                format("%s is %s, so %s%s", path.c_str(),
+                       is_foreign ? "of another ensemble than was measured" : "missing or empty",
+                       consequence.c_str(), cure.c_str()));
         };
         const bool needs_measure = needs_weights || point.expects_measurements ||
                                    (!replica.controls && replica.trace) || replica.correlators ||
