@@ -5,6 +5,7 @@
 
 #include "loops/loops.h"
 #include "opencusp/random.h"
+#include "report/results.h"
 #include "support/chance.h"
 #include "support/check.h"
 #include "support/programs.h"
@@ -80,6 +81,21 @@ TEST_CASE("a scan reaches its target, and agrees with two loops") {
     CHECK(undisturbed_column("last")[0] > 100);  // so that the other cases meet several portions
 }
 
+TEST_CASE("a scan has the mass of x beside one loop, and string theory's f") {
+    const auto at_100 = [&](const char* column) { return undisturbed_column(column)[1]; };
+    const Table results =
+        parse_table(undisturbed().at("dat/s-staggered-N4-g100.results.dat"), "results");
+    const std::size_t row = std::ranges::find(results.labels, "mass_x") - results.labels.begin();
+    CHECK(at_100("mass_x") == table_column(results, "value").at(row));
+    CHECK(at_100("mass_x_error") == table_column(results, "error").at(row));
+    CHECK(at_100("mass_x_loops") == table_column(results, "loops").at(row));
+    CHECK(agrees(chain_mean(at_100("mass_x"), at_100("mass_x_error"), at_100("last"), 1),
+                 {at_100("mass_x_loops")}, 0.1));
+    CHECK(std::abs(at_100("f_string") - continuum_cusp_anomaly(100)) < 1e-5);
+    CHECK(
+        contains(undisturbed().at("log/s.scan.log"), "the plateau of mass_x is the one row t = 0"));
+}
+
 TEST_CASE("the three programs make the same point from its input file") {
     const Scratch scratch;
     put_file(scratch, "p.in", undisturbed().at("dat/s-staggered-N4-g30.in"));
@@ -144,6 +160,10 @@ TEST_CASE("-a takes a tighter target and new points, and refuses another model")
     CHECK(table_column(read_table(scratch / "dat/s.fits.dat"), "dof") == std::vector<double>{1});
     CHECK(contains(read_file(scratch / "plots/s.staggered-coupling.gp"),
                    "N = 4: lattice, two loops"));
+    CHECK(contains(read_file(scratch / "plots/s.staggered-mass.gp"), "N = 4: one loop, same rows"));
+    const double fine_f2 = loop_coefficients({64, 64}, make_model({64, 64}, 30, 4, "staggered")).f2;
+    CHECK(contains(read_file(scratch / "plots/s.staggered-f2.dat"),
+                   "0.0625 " + number_text(fine_f2).substr(0, 8)));
 
     const std::string before = scan_bytes_of(scratch);
     CHECK(contains(run_command(scratch, "cusp-scan -i s.in").err, "Continue the scan with -a"));
@@ -200,6 +220,7 @@ TEST_CASE("with [Measurements] the scan runs cusp-measure, and takes its weights
           cell("last"));
     CHECK(
         agrees(chain_mean(cell("f"), cell("error"), 100, cell("tau_int")), {cell("f_loops")}, 0.3));
+    CHECK(std::abs(cell("mass_theta") - pole_mass(0.25)) < 0.05);
 
     const std::string table = scan_bytes_of(scratch);
     scan_well(scratch);

@@ -130,6 +130,11 @@ void add_x(const AnalysisPoint& point, Channel plain, PointResults& results) {
         results.warnings.push_back(format(
             "the correlator of x gives no effective mass at t = %d, so %s", plateau_end(shown) + 1,
             shown.weights.empty() ? "there is no mass" : "the plateau ends before it"));
+    else if (shown.weights.size() == 1)
+        results.warnings.push_back(
+            format("the plateau of mass_x is the one row t = %d, with no effective mass beside it "
+                   "to show how it depends on t",
+                   shown.first));
 }
 
 /// A healthy short run may give ln z no mass, so the summary says that, and no warning.

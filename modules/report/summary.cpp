@@ -92,6 +92,8 @@ std::string one_loop_text(const PointResults& results) {
             text += format("  no mass of %s: its correlator gives no effective mass at t = %d\n",
                            field, channel.first);
     }
+    if (!results.channels.empty())
+        text += "  these masses are means of effective masses over those t, and not poles\n";
     if (!results.why_no_loops.empty())
         text += "  no predictions from cusp-loops: " + results.why_no_loops + "\n";
     return text;

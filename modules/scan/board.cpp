@@ -139,6 +139,7 @@ std::string take_news(Board& board, const News& news, const std::string& text) {
         line = format("f - 4g = %s after %d configurations, ",
                       value_with_error(news.look.f - 4 * model.g, news.look.error).c_str(),
                       state.portion.last);
+        state.masses = news.masses;
         line += follow_decision(board, point, news.look, news.decision, text);
     }
     if (!had_failed && !state.failure.empty()) line = "failed: " + state.failure;

@@ -23,6 +23,7 @@ struct News {
            seconds = 0;  ///< since the last news: trajectories and traces, and their time
     Look look;
     Decision decision;
+    Masses masses;  ///< with the look that ends a point
 };
 
 struct PointState {
@@ -30,6 +31,7 @@ struct PointState {
     std::vector<Task> waiting{};
     int running = 0;
     std::optional<Look> look{};
+    Masses masses{};
     double likely_last = 0;
     double steps = 0;                           ///< of all chains and all jobs
     double timed_steps = 0, timed_seconds = 0;  ///< of this job

@@ -145,7 +145,7 @@ std::string run_look_task(const Scan& scan, News& news) {
     news.decision = decide_length(point.rule, portion, news.look);
     news.kind = News::Kind::done;
     if (news.decision.ruling == Ruling::go_on || news.look.drifts) return signs;
-    return join(write_point_results(scan, point, portion), "\n");
+    return join(write_point_results(scan, point, portion, news.masses), "\n");
 }
 
 }  // namespace

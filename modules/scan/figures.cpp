@@ -37,6 +37,13 @@ std::vector<double> couplings_of(const Approach& approach) {
     return g;
 }
 
+/// f - 4g. At a large g that difference would lose its digits, and the series is exact enough.
+double string_remainder(double g) {
+    constexpr double large_g = 1e4;
+    const double at = std::min(g, large_g), remainder = exact_cusp_anomaly(at) - 4 * at;
+    return string_one_loop() + (remainder - string_one_loop()) * at / g;
+}
+
 Panel coupling_panel(const Scan& scan, const Approach& approach) {
     const double end = 1.05 / couplings_of(approach).front();
     Panel panel{{.label = "1 / g", .low = 0, .high = end}, {"f - 4g"}};
@@ -56,8 +63,8 @@ Panel coupling_panel(const Scan& scan, const Approach& approach) {
             curve(name + "lattice, two loops", Style::dashed, colour, end,
                   [&](double x) { return spacing.loops.f1 + spacing.loops.f2 * x; }));
     }
-    panel.series.push_back(curve("string theory, infinite volume", Style::line, black, end,
-                                 [](double x) { return continuum_cusp_anomaly(1 / x) - 4 / x; }));
+    panel.series.push_back(curve("string theory, exact", Style::line, black, end,
+                                 [](double x) { return string_remainder(1 / x); }));
     return panel;
 }
 
@@ -153,13 +160,83 @@ Panel limit_panel(const Scan& scan, const Approach& approach) {
     return panel;
 }
 
+/// The exact f2 on the simulated lattices, and with `finer` on up to 16 times the last, as far as a
+/// few seconds allow.
+Series exact_f2(const Approach& approach, bool finer) {
+    constexpr double most_sites = 768 * 384;
+    Series series{.label = "lattice, two loops", .style = Style::dashed, .colour = 2};
+    for (const Spacing& spacing : approach.spacings) {
+        series.x.push_back(spacing.model.m);
+        series.y.push_back(spacing.loops.f2);
+    }
+    const Spacing& last = approach.spacings.back();
+    for (int multiple = 2; finer && multiple <= 16; multiple *= 2) {
+        const Extent size{multiple * last.size[dir_t], multiple * last.size[dir_s]};
+        Model model = last.model;
+        model.m /= multiple;
+        double f2 = NAN;
+        if (1.0 * size[dir_t] * size[dir_s] > most_sites ||
+            error_from([&] { f2 = loop_coefficients(size, model).f2; }))
+            break;
+        series.x.push_back(model.m);
+        series.y.push_back(f2);
+        series.label = format("lattice, two loops, up to N = %d", size[dir_s]);
+    }
+    return series;
+}
+
+/// The fits beside the exact values, and below them the exact values alone. Those may grow so much
+/// that the fits could not be seen on their scale.
+std::vector<Panel> f2_panels(const Approach& approach) {
+    Series points{.label = "simulation, fitted in 1/g", .colour = 0};
+    for (const Spacing& spacing : approach.spacings)
+        if (spacing.fit)
+            add_marker(points, spacing.model.m, spacing.fit->parameters[1],
+                       parameter_error(*spacing.fit, 1));
+    const Series fine = exact_f2(approach, true);
+    const Series nodes{"", Style::points, fine.x, fine.y, {}, fine.colour};
+    const Axis f2{"f2, the term in 1/g"};
+    const Axis logarithmic{"spacing a m = Lm / N, on a logarithmic scale", true,
+                           fine.x.back() / 1.2, 1.2 * fine.x.front()};
+    return {{spacing_axis(approach), f2, {points, exact_f2(approach, false)}},
+            {logarithmic, f2, {fine, nodes}}};
+}
+
+/// String theory's pole is not drawn, since an effective mass differs from it at the order 1/g.
+Panel mass_panel(const Approach& approach, std::size_t field) {
+    const double end = 1.05 / couplings_of(approach).front();
+    Panel panel{{.label = "1 / g", .low = -0.02 * end, .high = end},
+                {format("mass_%s^2 / m^2", mass_fields[field])}};
+    for (int k = 0; k < std::ssize(approach.spacings); k++) {
+        const Spacing& spacing = approach.spacings[k];
+        const std::string name = format("N = %d: ", spacing.size[dir_s]);
+        const double m2 = spacing.model.m * spacing.model.m;
+        Series points{.label = name + "simulation", .colour = k % black};
+        Series loops{
+            .label = name + "one loop, same rows", .style = Style::dashed, .colour = k % black};
+        for (const PointValue& value : spacing.values) {
+            const Mass& mass = value.masses[field];
+            add_marker(points, 1 / value.g, mass.value * mass.value / m2,
+                       2 * mass.value * mass.error / m2);
+            loops.x.push_back(1 / value.g);
+            loops.y.push_back(mass.loops * mass.loops / m2);
+        }
+        loops.x.push_back(0);
+        loops.y.push_back(std::pow(pole_mass(m2 / 2), 2) / m2);
+        panel.series.push_back(points);
+        if (field == 0) panel.series.push_back(loops);
+    }
+    return panel;
+}
+
 }  // namespace
 
 NamedPlots approach_plots(const Scan& scan, const std::vector<Approach>& approaches) {
     NamedPlots plots;
     for (const std::string& name : discretisation_names())
-        for (const char* kind : {"-coupling", "-remainder", "-spacing", "-limit"})
+        for (const char* kind : {"-coupling", "-remainder", "-spacing", "-limit", "-f2", "-mass"})
             plots[name + kind] = {};
+    if (scan.options.plots == PlotFormat::none) return plots;
     for (const Approach& approach : approaches) {
         const Spacing& first = approach.spacings.front();
         const std::string text = operator_text(first.model);
@@ -174,6 +251,11 @@ NamedPlots approach_plots(const Scan& scan, const std::vector<Approach>& approac
         add("-remainder", remainder_panel(approach));
         add("-spacing", spacing_panel(approach));
         add("-limit", limit_panel(scan, approach));
+        plots[approach.discretisation + "-f2"] = {title, f2_panels(approach)};
+        Plot& masses = plots[approach.discretisation + "-mass"];
+        masses.title = title + ": means of effective masses, not poles";
+        for (std::size_t field = 0; field < measured_masses(scan); field++)
+            masses.panels.push_back(mass_panel(approach, field));
     }
     return plots;
 }

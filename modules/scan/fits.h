@@ -13,6 +13,7 @@ struct PointValue {
     Look look;
     double target = 0;
     Portion portion;
+    Masses masses{};
 };
 
 /// The points of one discretisation on one lattice.

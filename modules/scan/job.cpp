@@ -51,7 +51,7 @@ std::vector<Approach> gather_values(const Board& board, Warnings& warnings) {
                                    " has no perturbation theory: " + error->what());
         }
         spacings.back().values.push_back(
-            {point.run.model.g, *state.look, point.rule.target, state.portion});
+            {point.run.model.g, *state.look, point.rule.target, state.portion, state.masses});
     }
     return approaches;
 }

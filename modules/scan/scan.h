@@ -1,6 +1,8 @@
 // A scan's input, and the ordinary runs that are its points.
 #pragma once
 
+#include <cmath>
+
 #include "job/supervisor.h"
 #include "report/points.h"
 #include "scan/lengths.h"
@@ -32,6 +34,22 @@ struct Scan {
 
     Warnings warnings;  ///< on the input
 };
+
+/// The mean of a field's effective masses on some rows, which is not its pole. NaN if there is
+/// none.
+struct Mass {
+    double value = NAN, error = NAN;
+    double loops = NAN;              ///< the same mean at one loop; known for x only
+    double first = NAN, last = NAN;  ///< the rows
+};
+
+/// All but x need cusp-measure.
+constexpr std::array mass_fields{"x", "lnz", "theta", "eta"};
+using Masses = std::array<Mass, mass_fields.size()>;
+
+inline std::size_t measured_masses(const Scan& scan) {
+    return scan.measures ? mass_fields.size() : 1;
+}
 
 // ---- parameters.cpp
 
@@ -93,6 +111,7 @@ void grow_chain(Supervisor& supervisor, const Job& frame, const Scan& scan, cons
 Look look_at_point(const Scan& scan, const ScanPoint& point, Portion portion, std::string& signs);
 
 /// Writes what cusp-analyse would, and returns its warnings. On this rank.
-Warnings write_point_results(const Scan& scan, const ScanPoint& point, Portion portion);
+Warnings write_point_results(const Scan& scan, const ScanPoint& point, Portion portion,
+                             Masses& masses);
 
 }  // namespace opencusp

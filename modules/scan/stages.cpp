@@ -133,9 +133,29 @@ Look look_at_point(const Scan& scan, const ScanPoint& scan_point, Portion portio
     return look;
 }
 
-Warnings write_point_results(const Scan& scan, const ScanPoint& point, Portion portion) {
-    const AnalysisPoint analysed = read_point(scan, point, portion);
-    return write_quietly(analysed, analyse_point(analysed));
+Warnings write_point_results(const Scan& scan, const ScanPoint& scan_point, Portion portion,
+                             Masses& masses) {
+    const AnalysisPoint point = read_point(scan, scan_point, portion);
+    const PointResults results = analyse_point(point);
+    Warnings warnings = write_quietly(point, results);
+    for (std::size_t k = 0; k < measured_masses(scan); k++) {
+        const std::string field = mass_fields[k], name = "mass_" + field;
+        const Average* const mass = find_average(results, name);
+        if (mass == nullptr) {
+            if (k > 0)
+                warnings.push_back("there is no effective mass of " + field + ", so " + name +
+                                   " is nan");
+            continue;
+        }
+        const Channel& channel = *find_channel(results, field);
+        masses[k] = {mass->estimate.value, mass->estimate.error,
+                     results.predicted.contains(name) ? results.predicted.at(name) : NAN,
+                     1.0 * channel.first, 1.0 * plateau_end(channel)};
+    }
+    if (!std::isnan(masses[0].value) && std::isnan(masses[0].loops))
+        warnings.push_back("mass_x_loops is nan: " +
+                           (results.loops ? "g is too small for one loop" : results.why_no_loops));
+    return warnings;
 }
 
 }  // namespace opencusp

@@ -41,6 +41,43 @@ Parameters scan_parameters(const Scan& scan, const Warnings& warnings) {
     return parameters;
 }
 
+std::vector<std::string> point_columns(const Scan& scan) {
+    std::vector<std::string> columns{
+        "Nt",     "Ns",      "g",     "Lm",   "f",       "error", "f_loops", "discretisation",
+        "target", "tau_int", "first", "last", "f_string"};
+    for (std::size_t k = 0; k < measured_masses(scan); k++) {
+        const std::string name = std::string("mass_") + mass_fields[k];
+        columns.insert(columns.end(), {name, name + "_error"});
+        if (k == 0) columns.push_back(name + "_loops");
+        columns.insert(columns.end(), {name + "_first", name + "_last"});
+    }
+    return columns;
+}
+
+Row point_row(const Scan& scan, int discretisation, const Spacing& spacing,
+              const PointValue& value) {
+    const auto& [g, look, target, portion, masses] = value;
+    Row row{1.0 * spacing.size[dir_t],
+            1.0 * spacing.size[dir_s],
+            g,
+            spacing.model.Lm,
+            look.f,
+            look.error,
+            two_loop_cusp_anomaly(spacing.loops, g),
+            1.0 * discretisation,
+            target,
+            look.tau_int,
+            1.0 * portion.first,
+            1.0 * portion.last,
+            exact_cusp_anomaly(g)};
+    for (std::size_t k = 0; k < measured_masses(scan); k++) {
+        row.insert(row.end(), {masses[k].value, masses[k].error});
+        if (k == 0) row.push_back(masses[k].loops);
+        row.insert(row.end(), {masses[k].first, masses[k].last});
+    }
+    return row;
+}
+
 std::string parameter_text(const LinearFit& fit, int k) {
     return value_with_error(fit.parameters[k], parameter_error(fit, k));
 }
@@ -54,7 +91,7 @@ std::string values_text(const Approach& approach) {
     std::string text = format("  %5s %5s %8s %16s %11s %16s %7s\n", "Nt", "Ns", "g", "f - 4g",
                               "two loops", "difference", "sigma");
     for (const Spacing& spacing : approach.spacings)
-        for (const auto& [g, look, target, portion] : spacing.values) {
+        for (const auto& [g, look, target, portion, masses] : spacing.values) {
             const double loops = two_loop_cusp_anomaly(spacing.loops, g);
             text +=
                 format("  %5d %5d %8g %16s %11.5f %16s %7.1f\n", spacing.size[dir_t],
@@ -63,6 +100,26 @@ std::string values_text(const Approach& approach) {
                        (look.f - loops) / look.error);
         }
     return text;
+}
+
+std::string masses_text(const Scan& scan, const Approach& approach) {
+    std::string text =
+        "\n  Masses in lattice units. Each is a mean of effective masses, and not a pole.\n"
+        "  One loop has the same rows t and the same weights as mass_x.\n" +
+        format("  %5s %8s %8s %14s %9s %6s", "Ns", "g", "t", "mass_x", "one loop", "sigma");
+    for (std::size_t k = 1; k < measured_masses(scan); k++)
+        text += format(" %12s", (std::string("mass_") + mass_fields[k]).c_str());
+    for (const Spacing& spacing : approach.spacings)
+        for (const PointValue& value : spacing.values) {
+            const Mass& x = value.masses[0];
+            text += format("\n  %5d %8g %8s %14s %9.5f %6.1f", spacing.size[dir_s], value.g,
+                           format("%g to %g", x.first, x.last).c_str(),
+                           value_with_error(x.value, x.error).c_str(), x.loops,
+                           (x.value - x.loops) / x.error);
+            for (const Mass& mass : std::span(value.masses).subspan(1, measured_masses(scan) - 1))
+                text += format(" %12s", value_with_error(mass.value, mass.error).c_str());
+        }
+    return text + "\n";
 }
 
 std::string coupling_text(const Scan& scan, const Approach& approach) {
@@ -152,10 +209,8 @@ std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Approach
         const double number = approach.number;
         for (const Spacing& spacing : approach.spacings) {
             const double Nt = spacing.size[dir_t], Ns = spacing.size[dir_s];
-            for (const auto& [g, look, target, portion] : spacing.values)
-                points.push_back({Nt, Ns, g, Lm, look.f, look.error,
-                                  two_loop_cusp_anomaly(spacing.loops, g), number, target,
-                                  look.tau_int, 1.0 * portion.first, 1.0 * portion.last});
+            for (const PointValue& value : spacing.values)
+                points.push_back(point_row(scan, approach.number, spacing, value));
             add_fit_row({Nt, Ns, number, spacing.loops.f1, spacing.loops.f2}, spacing.fit, fits);
         }
         if (!approach.limit) continue;
@@ -170,15 +225,14 @@ std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Approach
         fit_columns({"discretisation", "claimed", "f1_loops"}, {"f1", "a", "b"});
     limit_columns.emplace_back("f1_systematic");
     const auto table = [&](const char* kind, const std::vector<std::string>& columns,
-                           const std::vector<Row>& rows) {
-        return text_file(
-            table_path(scan.run, kind),
-            rows.empty() ? "" : table_text({scan_parameters(scan, warnings), columns}, rows));
+                           const std::vector<Row>& rows, const Parameters& remarks = {}) {
+        TableHeader header{scan_parameters(scan, warnings), columns};
+        std::ranges::copy(remarks, std::back_inserter(header.parameters));
+        return text_file(table_path(scan.run, kind), rows.empty() ? "" : table_text(header, rows));
     };
-    return {table("scan",
-                  {"Nt", "Ns", "g", "Lm", "f", "error", "f_loops", "discretisation", "target",
-                   "tau_int", "first", "last"},
-                  points),
+    return {table("scan", point_columns(scan), points,
+                  {{"masses",
+                    "means of effective masses over the rows t from _first to _last; not poles"}}),
             table("fits",
                   fit_columns({"Nt", "Ns", "discretisation", "f1_loops", "f2_loops"}, coefficients),
                   fits),
@@ -187,8 +241,8 @@ std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Approach
 
 std::string approach_text(const Scan& scan, const Approach& approach) {
     return format("\n%s, Lm = %g\n", approach.discretisation.c_str(), scan.run.model.Lm) +
-           values_text(approach) + coupling_text(scan, approach) + limit_text(scan, approach) +
-           divergence_text(approach);
+           values_text(approach) + masses_text(scan, approach) + coupling_text(scan, approach) +
+           limit_text(scan, approach) + divergence_text(approach);
 }
 
 }  // namespace opencusp
