@@ -3,6 +3,7 @@
 #include <cmath>
 #include <filesystem>
 
+#include "loops/loops.h"
 #include "support/check.h"
 #include "support/programs.h"
 #include "utils/table_reader.h"
@@ -87,6 +88,34 @@ TEST_CASE("what a point must keep is read from its data, and a refusal changes n
     is_refused({{"error 1", "error 1\nreplicas 2"}}, "replicas 2");
     is_refused(adding("[Measurements]"), "g50n1.h5 is gone");
     CHECK(continue_old(scratch).status == exit_done);
+}
+
+TEST_CASE("the couplings reach the points and the headers, and -a cannot change them") {
+    const Scratch scratch;
+    const auto with = [](const std::string& couplings) {
+        return Edits{{"discretisation staggered", couplings},
+                     {"g 50", "g 200\ndiscretisation improved"}};
+    };
+    REQUIRE(continue_old(scratch, with("counterterms 0.1 0 0.5 0")).status == exit_done);
+    const std::string point = "dat/old-improved-N4-g200";
+    CHECK(contains(read_file(scratch / point + ".in"), "counterterms    0.1 0 0.5 0"));
+    for (const std::string& table :
+         {point + ".rhmc", point + ".trace", std::string("dat/old.scan")})
+        CHECK(contains(read_file(scratch / table + ".dat"), "\n# counterterms = 0.1 0 0.5 0\n"));
+    Model model = make_model({4, 4}, 200, 3, "improved");
+    set_coupling(model, "counterterms", {0.1, 0, 0.5, 0});
+    CHECK(relative_error(old_cell(scratch, "f_loops"),
+                         two_loop_cusp_anomaly(loop_coefficients({4, 4}, model), 200)) < 1e-14);
+
+    for (const std::string& gone :
+         {std::string("nothing"), point + ".in", std::string("dat/old.scan.dat")}) {
+        remove_file(scratch / gone);
+        const auto before = written_files(scratch);
+        const Outcome refused = continue_old(scratch, with(""));
+        CHECK(refused.status == exit_bad_input);
+        CHECK(contains(refused.err, "counterterms 0.1 0 0.5 0"));
+        CHECK((written_files(scratch) == before));
+    }
 }
 
 TEST_CASE("first can be raised and lowered again, but a cut for a drift stays") {

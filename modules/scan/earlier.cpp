@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "job/identity.h"
+#include "model/couplings.h"
 #include "observables/parameters.h"
 #include "opencusp/trace.h"
 #include "report/output.h"
@@ -83,11 +84,8 @@ void require_same_checkpoint(const Scan& scan, const Input& input, const Replica
     Table head;
     head.path = path;
     Parameters& stored = head.header.parameters;
+    stored = as_parameters(info.attributes);
     stored.push_back({"size", format("%d %d", info.size[dir_t], info.size[dir_s])});
-    for (const auto& [name, value] : info.attributes) {
-        const std::string* const text = std::get_if<std::string>(&value);
-        stored.push_back({name, text != nullptr ? *text : attribute_text(value)});
-    }
     require_model(head, chain.run, scan.input.path);
     require_kept(path, stored, chain_settings(input, chain.run), scan);
 }

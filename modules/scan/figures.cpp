@@ -4,6 +4,7 @@
 
 #include "discretisations/discretisation.h"
 #include "model/couplings.h"
+#include "model/tree_level.h"
 #include "scan/fits.h"
 
 namespace opencusp {
@@ -138,7 +139,8 @@ Panel limit_panel(const Scan& scan, const Approach& approach) {
         const Extent finest = approach.spacings.back().size;
         const Extent size{multiple * finest[dir_t], multiple * finest[dir_s]};
         loops.x.push_back(Lm / size[dir_s]);
-        loops.y.push_back(one_loop_cusp_anomaly(size, make_model(size, 1, Lm)));
+        loops.y.push_back(one_loop_cusp_anomaly(
+            size, model_like(approach.spacings.back().model, size, 1, approach.discretisation)));
     }
     loops.x.push_back(0);
     loops.y.push_back(one_loop_limit(coarsest, Lm));
@@ -211,7 +213,7 @@ Panel mass_panel(const Approach& approach, std::size_t field) {
         const Spacing& spacing = approach.spacings[k];
         const std::string name = format("N = %d: ", spacing.size[dir_s]);
         const double m2 = spacing.model.m * spacing.model.m;
-        Series points{.label = name + "simulation", .colour = k % black};
+        Series points{.label = field == 0 ? name + "simulation" : "", .colour = k % black};
         Series loops{
             .label = name + "one loop, same rows", .style = Style::dashed, .colour = k % black};
         for (const PointValue& value : spacing.values) {
@@ -222,7 +224,7 @@ Panel mass_panel(const Approach& approach, std::size_t field) {
             loops.y.push_back(mass.loops * mass.loops / m2);
         }
         loops.x.push_back(0);
-        loops.y.push_back(std::pow(pole_mass(m2 / 2), 2) / m2);
+        loops.y.push_back(std::pow(pole_mass(mass_squared(spacing.model, Excitation::x)), 2) / m2);
         panel.series.push_back(points);
         if (field == 0) panel.series.push_back(loops);
     }

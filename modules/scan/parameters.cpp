@@ -3,8 +3,8 @@
 #include <cmath>
 #include <set>
 
-#include "discretisations/discretisation.h"
 #include "input/lines.h"
+#include "model/couplings.h"
 #include "observables/parameters.h"
 #include "opencusp/trace.h"
 #include "opencusp/update.h"
@@ -27,20 +27,6 @@ void require_distinct(const Section& section, const std::string& tag, std::vecto
 void supply_tag(Input& input, const std::string& section, const std::string& tag,
                 const std::string& text) {
     if (!has_tag({&input, section}, tag)) input.lines.push_back({section, tag, text, 0});
-}
-
-std::vector<std::string> read_discretisations(const Section& section, const Model& model) {
-    const std::vector<std::string> names = discretisation_names();
-    const bool has_z = has_tag(section, "discretization");
-    if (has_z && has_tag(section, "discretisation"))
-        refuse_tag(section, "discretization",
-                   "discretization and discretisation are two spellings of one tag; give only one");
-    const std::string tag = has_z ? "discretization" : "discretisation";
-    std::vector<std::string> chosen;
-    for (const int k : read_keywords(section, tag, names, {discretisation_of(model).name}))
-        chosen.push_back(names[k]);
-    require_distinct(section, tag, chosen);
-    return chosen;
 }
 
 std::vector<Extent> read_sizes(const Section& section, Extent shape) {
@@ -209,7 +195,8 @@ void add_point(Scan& scan, int discretisation, Extent size, double g, const Leng
         refuse_tag({&scan.input, "Run name"}, "name",
                    "the name is too long: those of the points must fit in 128 bytes");
     point.run.size = size;
-    point.run.model = make_model(size, g, scan.run.model.Lm, name);
+    point.run.model = model_like(scan.models[discretisation], size, g, name);
+    require_bounded(point.run.model, scan.input.path);
     Input input = point_input(scan, point, first_portion(rule));
     point.run = read_run(input);
     point.ensemble = read_ensemble(input, point.run);
@@ -231,8 +218,7 @@ Scan read_scan(Input input) {
         g = read_reals({&copy, "Scan"}, "g", 0, above(0, 1e12));
         supply_tag(scan.input, "Lattice parameters", "g", number_text(g.front()));
     }
-    scan.run = read_run(scan.input);
-    scan.discretisations = read_discretisations(section, scan.run.model);
+    read_models(scan);
     const std::vector<Extent> sizes = read_sizes(section, scan.run.size);
     g = read_reals(section, "g", 0, above(0, 1e12), {scan.run.model.g});
     const std::map<double, double> targets = read_targets(section, g);
@@ -261,13 +247,6 @@ Scan read_scan(Input input) {
             }
     scan.run.size = scan.points.back().run.size;
     return scan;
-}
-
-Parameters lasting_parameters(const Scan& scan) {
-    Parameters parameters{{"Lm", number_text(scan.run.model.Lm)},
-                          {"seed", std::to_string(scan.run.seed)}};
-    if (scan.run.model.r != 1) parameters.push_back({"r", number_text(scan.run.model.r)});
-    return parameters;
 }
 
 }  // namespace opencusp

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "discretisations/discretisation.h"
 #include "model/couplings.h"
 #include "opencusp/update.h"
 #include "scan/scan.h"
@@ -40,7 +39,6 @@ std::string point_input_path(const Run& run) {
 
 std::string point_input_text(const Scan& scan, const ScanPoint& point, Portion portion) {
     const Run& run = point.run;
-    const Discretisation& discretisation = discretisation_of(run.model);
     std::string text = std::string(point_signature) +
                        ", which rewrites this file. Any program can read it, from the\n"
                        "# directory in which the scan ran.\n";
@@ -52,13 +50,9 @@ std::string point_input_text(const Scan& scan, const ScanPoint& point, Portion p
     };
     add("Run name", tag_line("name", quoted_word(run.name)));
     copy("Log and data directories");
-    add("Lattice parameters", tag_line("size", format("%d %d", run.size[dir_t], run.size[dir_s])) +
-                                  tag_line("g", number_text(run.model.g)) +
-                                  tag_line("Lm", number_text(run.model.Lm)) +
-                                  tag_line("discretisation", discretisation.name) +
-                                  (find_parameter(model_parameters(run.model), "r")
-                                       ? tag_line("r", number_text(scan.run.model.r))
-                                       : ""));
+    std::string model = tag_line("size", format("%d %d", run.size[dir_t], run.size[dir_s]));
+    for (const auto& [tag, value] : model_parameters(run.model)) model += tag_line(tag, value);
+    add("Lattice parameters", model);
     copy("Random number generator");
     copy("Configurations");
     add("MD trajectories",

@@ -20,6 +20,7 @@ struct Scan {
     Input input;
     Run run;  ///< with the largest lattice
     std::vector<std::string> discretisations;
+    std::vector<Model> models;      ///< one for each; a point has another g and m
     std::vector<ScanPoint> points;  ///< by discretisation, Ns and g
     int nth = 0, dtr_cnfg = 1;
     double probes = 0;      ///< a configuration, roughly
@@ -55,6 +56,12 @@ inline std::size_t measured_masses(const Scan& scan) {
 
 /// Bad input also for all that the programs of a point would refuse in it.
 Scan read_scan(Input input);
+
+// ---- models.cpp
+
+/// Sets the run, the discretisations and their models. Each takes those of the input's couplings
+/// that it has.
+void read_models(Scan& scan);
 
 /// What all points share and -a cannot change: the models, less g, and the seed.
 Parameters lasting_parameters(const Scan& scan);

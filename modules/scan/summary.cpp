@@ -182,21 +182,27 @@ std::string limit_text(const Scan& scan, const Approach& approach) {
     return text;
 }
 
-/// From N = 8 to 16, a logarithm adds as much as from 4 to 8, and N^2 four times as much.
-std::string divergence_text(const Approach& approach) {
+/// From N = 16 to 32, a logarithm adds as much as from 8 to 16, and N^2 four times as much.
+std::string f2_text(const Approach& approach) {
+    Model model = approach.spacings.front().model;
+    model.Lm = 4;
     std::vector<double> f2;
-    for (const int N : {4, 8, 16})
-        f2.push_back(
-            loop_coefficients({2 * N, N}, make_model({2 * N, N}, 1, 4, approach.discretisation))
-                .f2);
+    for (const int N : {8, 16, 32}) {
+        model.m = model.Lm / N;
+        f2.push_back(loop_coefficients({2 * N, N}, model).f2);
+    }
     const double ratio = std::abs((f2[2] - f2[1]) / (f2[1] - f2[0]));
-    const char* const growth = ratio > 1.5    ? "diverges like a power of N"
-                               : ratio > 0.67 ? "grows like ln N"
-                                              : "is not extrapolated";
-    return format(
-        "  No continuum limit can be claimed beyond one loop: the f2 of %s %s.\n"
-        "  At Lm = 4 it is %.2f, %.2f and %.2f for N = 4, 8 and 16.\n",
-        approach.discretisation.c_str(), growth, f2[0], f2[1], f2[2]);
+    const char* const name = approach.discretisation.c_str();
+    const std::string verdict =
+        ratio > 0.75
+            ? format("No continuum limit can be claimed beyond one loop: the f2 of %s %s", name,
+                     ratio > 1.5 ? "diverges like a power of N" : "grows like ln N")
+            : format(
+                  "The scan takes no limit of f2. That of %s changes less and less at first, "
+                  "and its plot shows whether it settles",
+                  name);
+    return format("  %s.\n  At Lm = 4 it is %.2f, %.2f and %.2f for N = 8, 16 and 32.\n",
+                  verdict.c_str(), f2[0], f2[1], f2[2]);
 }
 
 }  // namespace
@@ -242,7 +248,7 @@ std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Approach
 std::string approach_text(const Scan& scan, const Approach& approach) {
     return format("\n%s, Lm = %g\n", approach.discretisation.c_str(), scan.run.model.Lm) +
            values_text(approach) + masses_text(scan, approach) + coupling_text(scan, approach) +
-           limit_text(scan, approach) + divergence_text(approach);
+           limit_text(scan, approach) + f2_text(approach);
 }
 
 }  // namespace opencusp
