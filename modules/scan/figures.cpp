@@ -207,7 +207,9 @@ std::vector<Panel> f2_panels(const Approach& approach) {
 /// String theory's pole is not drawn, since an effective mass differs from it at the order 1/g.
 Panel mass_panel(const Approach& approach, std::size_t field) {
     const double end = 1.05 / couplings_of(approach).front();
-    Panel panel{{.label = "1 / g", .low = -0.02 * end, .high = end},
+    Panel panel{{.label = "1 / g  (the mass is a mean of effective masses, and not a pole)",
+                 .low = -0.02 * end,
+                 .high = end},
                 {format("mass_%s^2 / m^2", mass_fields[field])}};
     for (int k = 0; k < std::ssize(approach.spacings); k++) {
         const Spacing& spacing = approach.spacings[k];
@@ -255,7 +257,7 @@ NamedPlots approach_plots(const Scan& scan, const std::vector<Approach>& approac
         add("-limit", limit_panel(scan, approach));
         plots[approach.discretisation + "-f2"] = {title, f2_panels(approach)};
         Plot& masses = plots[approach.discretisation + "-mass"];
-        masses.title = title + ": means of effective masses, not poles";
+        masses.title = title;
         for (std::size_t field = 0; field < measured_masses(scan); field++)
             masses.panels.push_back(mass_panel(approach, field));
     }

@@ -58,10 +58,9 @@ void read_models(Scan& scan) {
     for (const std::string& name : scan.discretisations) {
         Input input = input_for(given, name, all);
         scan.models.push_back(read_run(input).model);
-        for (const Setting& setting : input.settings)
-            if (setting.section == lattice_section && !setting.is_default &&
-                owner_of_coupling(setting.tag) != nullptr)
-                note_setting(lattice, setting.tag, setting.value);
+        for (const Setting& setting : input.settings)  // the log shows the couplings of all
+            if (std::ranges::count(scan.input.settings, setting.tag, &Setting::tag) == 0)
+                scan.input.settings.push_back(setting);
     }
 }
 
