@@ -143,8 +143,8 @@ Warnings write_point_results(const Scan& scan, const ScanPoint& scan_point, Port
         const Average* const mass = find_average(results, name);
         if (mass == nullptr) {
             if (k > 0)
-                warnings.push_back("there is no effective mass of " + field + ", so " + name +
-                                   " is nan");
+                warnings.push_back(format("there is no effective mass of %s, so %s is nan",
+                                          field.c_str(), name.c_str()));
             continue;
         }
         const Channel& channel = *find_channel(results, field);
