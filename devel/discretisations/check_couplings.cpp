@@ -62,6 +62,31 @@ TEST_CASE("a coupling is in the headers and attributes, and files of another val
                        "the parameter " + it.tag + " is"));
 }
 
+TEST_CASE("a scan hands a cell's own couplings to its points, and cannot go on with others") {
+    const Scratch scratch;
+    const auto put_scan = [&](const std::string& couplings) {
+        put_file(scratch, "s.in",
+                 "[Run name]\nname s\n[MD trajectories]\nnth 10\n[Trace]\nnsrc "
+                 "1\n[Analysis]\nplots none\n"
+                 "[Scan]\ng 200\nerror 1\n[Lattice parameters]\nsize 4 4\nLm 3\n"
+                 "discretisation anisotropic\n" +
+                     couplings);
+    };
+    put_scan("r_t 0.5\nquartic 0.3\n");
+    succeeds(scratch, "example-scan -i s.in");
+    for (const std::string table :
+         {"s.scan", "s-anisotropic-N4-g200.rhmc", "s-anisotropic-N4-g200.trace"}) {
+        CHECK(stated_in(scratch, table, "r_t") == "0.5");
+        CHECK(stated_in(scratch, table, "quartic") == "0.3");
+    }
+    const Files before = data_files(scratch);
+    put_scan("quartic 0.3\n");
+    CHECK(contains(is_refused(scratch, "example-scan -i s.in -a"), "r_t 0.5"));
+    put_scan("r_t 0.5\n");
+    CHECK(contains(is_refused(scratch, "example-scan -i s.in -a"), "quartic 0.3"));
+    CHECK((data_files(scratch) == before));
+}
+
 TEST_CASE("a file that lacks a coupling has its default, unless it names no discretisation") {
     const Scratch scratch;
     const Lattice lattice = make_lattice(MPI_COMM_SELF, {4, 4});
