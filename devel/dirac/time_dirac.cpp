@@ -1,10 +1,10 @@
 // Times the operator, the Fourier-space operators and a solve, at g = 50 and Lm = 4.
 #include <cstdio>
 
-#include "dirac/free_traces.h"
 #include "discretisations/discretisation.h"
 #include "opencusp/dirac.h"
 #include "support/peak.h"
+#include "trace/free_traces.h"
 
 using namespace opencusp;
 

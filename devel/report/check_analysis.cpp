@@ -1,6 +1,6 @@
 #include <filesystem>
 
-#include "report/results.h"
+#include "analysis/results.h"
 #include "report/synthetic.h"
 
 using namespace opencusp;

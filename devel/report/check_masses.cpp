@@ -1,5 +1,5 @@
 // The masses of ln z, theta and eta.
-#include "report/results.h"
+#include "analysis/results.h"
 #include "report/synthetic.h"
 
 using namespace opencusp;

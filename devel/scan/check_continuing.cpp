@@ -6,7 +6,7 @@
 #include "loops/loops.h"
 #include "support/check.h"
 #include "support/programs.h"
-#include "utils/table_reader.h"
+#include "tables/table_reader.h"
 
 namespace opencusp {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "job/origin.h"
+#include "rhmc/run.h"
+#include "runs/origin.h"
 #include "support/dense.h"
 #include "update/fixture.h"
-#include "update/run.h"
 
 namespace opencusp {
 namespace {

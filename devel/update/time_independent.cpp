@@ -12,7 +12,7 @@
 
 #include "discretisations/discretisation.h"
 #include "opencusp/stats.h"
-#include "update/run.h"
+#include "rhmc/run.h"
 
 using namespace opencusp;
 

@@ -1,10 +1,10 @@
 #include <omp.h>
 #include <unistd.h>
 
+#include "machine/threads.h"
 #include "support/check.h"
 #include "support/programs.h"
 #include "utils/arguments.h"
-#include "utils/threads.h"
 
 using namespace opencusp;
 

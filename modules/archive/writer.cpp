@@ -3,7 +3,7 @@
 
 #include "archive/discretisation_attribute.h"
 #include "archive/hdf5_file.h"
-#include "utils/formats.h"
+#include "tables/formats.h"
 
 namespace opencusp {
 namespace {

@@ -6,7 +6,7 @@
 #include <climits>
 #include <cmath>
 
-#include "utils/blas_memory.h"
+#include "machine/blas_memory.h"
 
 namespace opencusp {
 namespace {

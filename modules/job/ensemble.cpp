@@ -6,8 +6,8 @@
 #include <cstdio>
 #include <cstring>
 
-#include "job/model_header.h"
-#include "job/streams.h"
+#include "runs/model_header.h"
+#include "runs/streams.h"
 
 namespace opencusp {
 namespace {

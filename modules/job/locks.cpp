@@ -4,8 +4,8 @@
 #include <filesystem>
 #include <utility>
 
-#include "job/file_names.h"
 #include "job/supervisor.h"
+#include "runs/file_names.h"
 #include "utils/files.h"
 
 namespace opencusp {

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "job/inventory.h"
-#include "job/streams.h"
+#include "runs/inventory.h"
+#include "runs/streams.h"
 
 namespace opencusp {
 namespace {

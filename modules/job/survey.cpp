@@ -3,9 +3,9 @@
 #include <climits>
 
 #include "job/ensemble.h"
-#include "job/file_names.h"
 #include "job/supervisor.h"
 #include "job/survey_tables.h"
+#include "runs/file_names.h"
 #include "utils/group_errors.h"
 
 namespace opencusp {

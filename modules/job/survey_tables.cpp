@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "job/file_names.h"
-#include "utils/table_writer.h"
+#include "runs/file_names.h"
+#include "tables/table_writer.h"
 
 namespace opencusp {
 namespace {

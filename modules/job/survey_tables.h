@@ -4,7 +4,7 @@
 // disk. So that table says what has been done, and whatever the others hold beyond it is dropped.
 #pragma once
 
-#include "job/provenance.h"
+#include "runs/provenance.h"
 
 namespace opencusp {
 

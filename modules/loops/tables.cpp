@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "job/model_header.h"
 #include "loops/dispersion_report.h"
 #include "opencusp/fft.h"
-#include "utils/table_parameters.h"
+#include "runs/model_header.h"
+#include "tables/table_parameters.h"
 
 namespace opencusp {
 namespace {

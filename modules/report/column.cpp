@@ -5,9 +5,9 @@
 #include <filesystem>
 #include <numeric>
 
-#include "job/identity.h"
 #include "model/couplings.h"
 #include "report/output.h"
+#include "runs/identity.h"
 #include "stats/chains.h"
 #include "utils/text.h"
 

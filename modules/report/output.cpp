@@ -8,8 +8,8 @@
 #include <fstream>
 
 #include "plot/plot_files.h"
+#include "tables/tables.h"
 #include "utils/files.h"
-#include "utils/tables.h"
 
 namespace opencusp {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <iosfwd>
 
-#include "report/results.h"
+#include "analysis/results.h"
 #include "stats/export.h"
 
 namespace opencusp {

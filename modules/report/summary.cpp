@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "discretisations/discretisation.h"
-#include "job/identity.h"
 #include "model/couplings.h"
 #include "report/output.h"
+#include "runs/identity.h"
 
 namespace opencusp {
 namespace {

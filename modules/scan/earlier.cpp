@@ -2,14 +2,14 @@
 // the data themselves, since the input file of a point may be gone.
 #include <algorithm>
 
-#include "job/identity.h"
 #include "model/couplings.h"
 #include "observables/parameters.h"
 #include "opencusp/trace.h"
 #include "report/output.h"
+#include "rhmc/run.h"
+#include "runs/identity.h"
 #include "scan/scan.h"
-#include "update/run.h"
-#include "utils/table_parameters.h"
+#include "tables/table_parameters.h"
 #include "utils/text.h"
 
 namespace opencusp {

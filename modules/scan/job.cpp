@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstdio>
 
-#include "job/file_names.h"
+#include "runs/file_names.h"
 #include "scan/board.h"
 #include "scan/fits.h"
 

@@ -3,12 +3,12 @@
 #include <cmath>
 #include <set>
 
+#include "analysis/diagnosis.h"
 #include "input/lines.h"
 #include "model/couplings.h"
 #include "observables/parameters.h"
 #include "opencusp/trace.h"
 #include "opencusp/update.h"
-#include "report/diagnosis.h"
 #include "scan/scan.h"
 
 namespace opencusp {

@@ -3,8 +3,8 @@
 
 #include <cmath>
 
+#include "analysis/points.h"
 #include "job/supervisor.h"
-#include "report/points.h"
 #include "scan/lengths.h"
 
 namespace opencusp {

@@ -2,11 +2,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "job/streams.h"
 #include "loops/loops.h"
 #include "observables/measure_job.h"
 #include "opencusp/update.h"
 #include "report/output.h"
+#include "runs/streams.h"
 #include "scan/scan.h"
 #include "stats/chains.h"
 #include "trace/trace_job.h"

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <map>
 
-#include "job/model_header.h"
+#include "runs/model_header.h"
 #include "study/comparisons.h"
 
 namespace opencusp {

@@ -1,10 +1,10 @@
 // The job of cusp-study: what it needs, and the order of its parts.
 #include <algorithm>
 
-#include "job/identity.h"
-#include "job/inventory.h"
-#include "job/streams.h"
 #include "opencusp/study.h"
+#include "runs/identity.h"
+#include "runs/inventory.h"
+#include "runs/streams.h"
 #include "study/comparisons.h"
 
 namespace opencusp {

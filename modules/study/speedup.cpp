@@ -3,7 +3,7 @@
 #include <cmath>
 #include <ctime>
 
-#include "job/identity.h"
+#include "runs/identity.h"
 #include "study/comparisons.h"
 
 namespace opencusp {

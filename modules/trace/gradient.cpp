@@ -3,8 +3,8 @@
 
 #include <utility>
 
-#include "dirac/free_traces.h"
 #include "trace/control_values.h"
+#include "trace/free_traces.h"
 #include "trace/subtraction.h"
 
 namespace opencusp {

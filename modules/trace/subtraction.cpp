@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "dirac/free_traces.h"
+#include "trace/free_traces.h"
 
 namespace opencusp {
 namespace {

@@ -13,9 +13,9 @@
 #include <malloc.h>
 #endif
 
+#include "machine/blas_memory.h"
+#include "machine/machine.h"
 #include "utils/arguments.h"
-#include "utils/blas_memory.h"
-#include "utils/machine.h"
 
 namespace opencusp {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <filesystem>
 
-#include "utils/machine.h"
+#include "machine/machine.h"
 
 namespace opencusp {
 namespace {

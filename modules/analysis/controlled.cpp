@@ -1,0 +1,136 @@
+// Averages less the controls that cusp-trace derives from the equations of motion
+// (doc/analysis.md).
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "analysis/results.h"
+#include "model/tree_level.h"
+#include "stats/chains.h"
+#include "stats/controls.h"
+
+namespace opencusp {
+namespace {
+
+/// In Gaussian standard deviations.
+constexpr double control_limit = 3.7;
+
+/// Whether each table of controls that is used has the column.
+bool all_have(const AnalysisPoint& point, const std::string& column) {
+    return std::ranges::all_of(point.replicas, [&](const ReplicaTables& replica) {
+        return replica.controlled.empty() || has_column(replica.controls->table, column);
+    });
+}
+
+/// The columns C_* that all replicas have, in the order of the table.
+std::vector<std::string> shared_controls(const AnalysisPoint& point) {
+    std::vector<std::string> names;
+    for (const ReplicaTables& replica : point.replicas)
+        if (names.empty() && !replica.controlled.empty())
+            names = replica.controls->table.header.columns;
+    std::erase_if(names, [&](const std::string& name) {
+        return !name.starts_with("C_") || !all_have(point, name);
+    });
+    return names;
+}
+
+std::vector<Control> table_controls(const AnalysisPoint& point, NumbersOf numbers, double tree) {
+    std::vector<Control> controls;
+    for (const std::string& name : shared_controls(point))
+        controls.push_back({finite_column(point, &ReplicaTables::controls, name, numbers),
+                            name == "C_x" || name == "C_1" ? tree : 0});
+    return controls;
+}
+
+/// The mean of a column of the modes over k and -k.
+Samples folded_mode(const AnalysisPoint& point, const char* column, int k) {
+    const int Nt = point.run.size[dir_t];
+    const auto at = [&](int row) {
+        return finite_column(point, &ReplicaTables::modes, column, &ReplicaTables::resolved, row);
+    };
+    Samples folded = at(k);
+    const Samples mirror = at((Nt - k) % Nt);
+    for (std::size_t r = 0; r < folded.size(); r++)
+        for (std::size_t i = 0; i < folded[r].value.size(); i++)
+            folded[r].value[i] = (folded[r].value[i] + mirror[r].value[i]) / 2;
+    return folded;
+}
+
+/// D(p) differentiates only by x, so it stays a control when multiplied by any function of z. That
+/// and C_0 follow the overall size of z, which sets the width of the mode. Further controls cost
+/// more in noise than they gain.
+std::vector<Control> mode_controls(const AnalysisPoint& point, int k) {
+    const Model& model = point.run.model;
+    const double p_t = 2 * std::numbers::pi * k / point.run.size[dir_t];
+    const double tree = 1 / (model.g * tree_kernel(model, Excitation::x, p_t, 0));
+    std::vector<Control> controls{{folded_mode(point, "D", k), tree}};
+    const auto column = [&](const char* name) {
+        return finite_column(point, &ReplicaTables::controls, name, &ReplicaTables::resolved);
+    };
+    if (all_have(point, "z2")) {
+        Samples product = column("z2");
+        for (std::size_t r = 0; r < product.size(); r++)
+            for (std::size_t i = 0; i < product[r].value.size(); i++)
+                product[r].value[i] = (product[r].value[i] - 1) * controls[0].samples[r].value[i];
+        controls.push_back({std::move(product)});
+    }
+    if (all_have(point, "C_0")) controls.push_back({column("C_0")});
+    return controls;
+}
+
+}  // namespace
+
+Observable controlled_average(const AnalysisPoint& point, Samples samples, double tree) {
+    const NumbersOf numbers = &ReplicaTables::controlled;
+    const Samples weights = signed_weights(point, numbers);
+    return reweighted_in_place(
+        subtract_controls(std::move(samples), table_controls(point, numbers, tree), weights),
+        weights);
+}
+
+std::vector<Observable> mode_averages(const AnalysisPoint& point, bool with_controls) {
+    const int Nt = point.run.size[dir_t];
+    const Samples weights = signed_weights(point, &ReplicaTables::resolved);
+    std::vector<Observable> modes;
+    for (int k = 0; k <= Nt / 2; k++) {
+        Samples x2 = folded_mode(point, "x2", k);
+        if (with_controls) x2 = subtract_controls(std::move(x2), mode_controls(point, k), weights);
+        modes.push_back(reweighted_in_place(std::move(x2), weights));
+    }
+    return modes;
+}
+
+void add_controlled(Average controlled, Average plain, bool must_gain, PointResults& results) {
+    const std::string name = plain.named.name;
+    const Estimate& with = controlled.estimate;
+    const bool is_partial = with.count < plain.estimate.count;
+    // A handful of configurations cannot tell how small their error is.
+    const bool gains = with.error < 0.9 * plain.estimate.error && with.count >= 20;
+    const bool is_used = gains || (!must_gain && !is_partial);
+    if (is_used) results.controlled.push_back(name);
+    results.averages.push_back(is_used ? std::move(controlled) : plain);
+    plain.named.name = name + "_plain";
+    plain.is_tested = is_used;
+    results.averages.push_back(std::move(plain));
+}
+
+void test_controls(const AnalysisPoint& point, Warnings& warnings) {
+    std::vector<std::string> failing;
+    const auto test = [&](const std::string& name, const Observable& mean) {
+        // Replicas that disagree must not excuse a control by enlarging its error.
+        const Estimate estimate = estimate_by_rows(mean, point.options.S);
+        const double error = estimate.error / estimate.scatter_factor;
+        if (std::abs(significance(estimate.value / error, estimate)) > control_limit)
+            failing.push_back(name + " = " + value_with_error(estimate.value, error));
+    };
+    for (const std::string& name : shared_controls(point))
+        test(name,
+             column_average(point, &ReplicaTables::controls, name, &ReplicaTables::controlled));
+    if (!failing.empty())
+        warnings.push_back(
+            "the mean of a control must be 0, but " + join(failing, ", ") +
+            ". The ensemble is not thermalised, or was not made with this input's action; the "
+            "controls hide that in f and in the mass, so do not trust them");
+}
+
+}  // namespace opencusp

@@ -1,0 +1,80 @@
+// The trace, the cusp anomaly f, and where the error of f comes from.
+#include <cmath>
+
+#include "analysis/results.h"
+#include "model/tree_level.h"
+#include "stats/chains.h"
+
+namespace opencusp {
+namespace {
+
+/// The estimator's noise is independent from one configuration to the next, and the table states
+/// its size. The rest of the variance is the ensemble's.
+ErrorBudget error_budget(const AnalysisPoint& point, NumbersOf numbers, double df_dtrace,
+                         double f_error) {
+    const auto column = [&](const char* name) {
+        return all_values(raw_column(point, &ReplicaTables::trace, name, numbers));
+    };
+    const std::vector<double> weight = all_values(signed_weights(point, numbers)),
+                              error = column("error"), nsrc = column("nsrc");
+    Moments weighted_noise, noise, probe_variance;
+    for (std::size_t i = 0; i < error.size(); i++) {
+        add_sample(weighted_noise, std::pow(weight[i] * error[i], 2));
+        add_sample(noise, error[i] * error[i]);
+        add_sample(probe_variance, error[i] * error[i] * nsrc[i]);
+    }
+    ErrorBudget budget;
+    budget.estimator = df_dtrace * std::sqrt(weighted_noise.mean / noise.count) /
+                       std::abs(moments_of(weight).mean);
+    budget.ensemble = budget.estimator > f_error
+                          ? 0
+                          : std::sqrt(f_error * f_error - budget.estimator * budget.estimator);
+    budget.probes_used = moments_of(nsrc).mean;
+    const double ensemble_variance = sample_variance(moments_of(column("trace"))) - noise.mean;
+    budget.probes_needed =
+        ensemble_variance > 0 ? std::ceil(10 * probe_variance.mean / ensemble_variance) : NAN;
+    return budget;
+}
+
+/// What each configuration gives for f.
+Samples cusp_samples(const AnalysisPoint& point, NumbersOf numbers) {
+    Samples f = finite_column(point, &ReplicaTables::bosons, "mdSB_dm", numbers);
+    const Samples trace = finite_column(point, &ReplicaTables::trace, "trace", numbers);
+    for (std::size_t r = 0; r < f.size(); r++)
+        for (std::size_t i = 0; i < f[r].value.size(); i++)
+            f[r].value[i] =
+                cusp_anomaly(point.run.size, point.run.model, f[r].value[i], trace[r].value[i]);
+    return f;
+}
+
+void add_f(const AnalysisPoint& point, PointResults& results) {
+    const Run& run = point.run;
+    const double scale = f_normalisation(run.model, run.size);
+    const NumbersOf traced = &ReplicaTables::traced, controlled = &ReplicaTables::controlled;
+    Average plain = make_average(
+        point, "f", reweighted_in_place(cusp_samples(point, traced), signed_weights(point, traced)),
+        traced);
+    if (has_numbers(point, controlled)) {
+        Observable f = controlled_average(point, cusp_samples(point, controlled), scale);
+        add_controlled(make_average(point, "f", std::move(f), controlled), std::move(plain), false,
+                       results);
+    } else {
+        results.averages.push_back(plain);
+        plain.named.name = "f_plain";
+        plain.is_tested = false;
+        results.averages.push_back(std::move(plain));
+    }
+    results.budget = error_budget(point, results.controlled.empty() ? traced : controlled,
+                                  scale / 2, find_average(results, "f")->estimate.error);
+}
+
+}  // namespace
+
+void add_trace_and_f(const AnalysisPoint& point, PointResults& results) {
+    const NumbersOf traced = &ReplicaTables::traced;
+    if (has_numbers(point, &ReplicaTables::bosonic)) add_f(point, results);
+    results.averages.push_back(make_average(
+        point, "trace", column_average(point, &ReplicaTables::trace, "trace", traced), traced));
+}
+
+}  // namespace opencusp

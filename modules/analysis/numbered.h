@@ -1,0 +1,56 @@
+// From the columns of a table to histories.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "opencusp/stats.h"
+#include "tables/table_reader.h"
+
+namespace opencusp {
+
+using Warnings = std::vector<std::string>;
+using Numbers = std::vector<std::int64_t>;
+
+/// A table in the order of its configurations or trajectories, each on `rows_each` rows.
+struct NumberedTable {
+    Table table;  ///< the column of the numbers is emptied
+    Numbers numbers;
+    std::size_t rows_each = 1;
+};
+
+/// `read_columns`, with a warning if the last row is cut off.
+Table read_for_analysis(const std::string& path, const ColumnFilter& wanted, Warnings& warnings,
+                        const std::string& sought = "");
+
+/// The name of the first column that is called cnfg or traj, in any letter case.
+std::optional<std::string> time_column(const Table& table);
+
+/// The column's values, which it then no longer holds. Bad input as for `table_column`.
+std::vector<double> take_column(Table& table, const std::string& column);
+
+/// Sorts the rows. Bad input unless the column holds whole numbers, each on `rows_each` rows in
+/// succession.
+NumberedTable number_rows(Table table, const std::string& column, std::size_t rows_each = 1);
+
+std::string header_value(const Table& table, const std::string& name,
+                         const std::string& fallback = "");
+
+/// 0 if the header lacks it.
+double header_number(const Table& table, const std::string& name);
+
+/// The first row of a number, if the table has it.
+std::optional<std::size_t> row_of(const NumberedTable& table, std::int64_t number);
+
+/// A column on these numbers, from the row `offset` after the first of each.
+History column_history(const NumberedTable& table, const std::string& column,
+                       const Numbers& numbers, int offset = 0);
+
+/// Bad input that names the table and the number, if a value is NaN or infinite.
+void require_finite(const History& history, const std::string& path, const std::string& column);
+
+/// <name> and k for <name>-r<k>; for any other name, that name and -1.
+std::pair<std::string, int> split_replica_name(const std::string& name);
+
+}  // namespace opencusp

@@ -1,0 +1,195 @@
+// What a run tells of its trajectories, in its table and its log.
+#include <algorithm>
+#include <cmath>
+
+#include "fields/sums.h"
+#include "rhmc/run.h"
+#include "tables/table_writer.h"
+
+namespace opencusp {
+namespace {
+
+/// The correlator of x at p_s = 0 and a distance of Nt / 4, a probe of the slowest modes of x.
+double distant_x_correlator(const Bosons& fields) {
+    const Lattice& lattice = *fields.lattice;
+    const int Nt = lattice.size[dir_t];
+    const std::vector<double> slice = sums_over_slices(lattice, [&](int t, int s) {
+        return std::array{fields.site(t, s)[field_x], fields.site(t, s)[field_x + 1]};
+    });
+    double sum = 0;
+    for (int k = 0; k < 2 * Nt; ++k) sum += slice[k] * slice[(k + 2 * (Nt / 4)) % (2 * Nt)];
+    return sum / lattice.volume;
+}
+
+/// The stream for the header: that which makes the chain again if the input names it.
+std::optional<std::string> stream_text(const Job& job, const Generation& generation,
+                                       const ChainState& chain, const Table& history) {
+    const std::string first = std::to_string(first_stream(job, generation));
+    const bool is_branch = chain.trajectory == 0 && !generation.start_file.empty();
+    if (row_count(history) == 0) return is_branch ? first : std::to_string(chain.stream);
+    const auto stated = find_parameter(history.header.parameters, "stream");
+    const bool is_changed = job.run.asked_stream && (stated || *job.run.asked_stream != 0);
+    return is_changed ? first : stated;
+}
+
+/// A configuration's row follows its file to the disk. So a row shows that the file was written,
+/// and to make it again would put a second one beside a copy that may differ. Release 1.0.0 wrote
+/// the row first.
+void require_configurations(Job& job, const Generation& generation, const Holdings& holdings,
+                            int done, int rows_end) {
+    const Schedule& schedule = generation.schedule;
+    const auto newest_by = [&](int trajectory) {
+        return std::max(trajectory - schedule.nth, 0) / schedule.dtr_cnfg;
+    };
+    const bool is_old = !find_parameter(holdings.history.header.parameters, chain_parameter);
+    const int newest = newest_by(rows_end);
+    for (int number = newest_by(done) + 1; number <= newest; ++number) {
+        if (holdings.damaged.contains(number)) continue;
+        const std::string path = numbered_path(generation.ensemble, number);
+        if (!is_old || trajectory_of(schedule, number) < rows_end)
+            bad_input(
+                "%s reaches trajectory %d, but the configuration %s is not there. Bring it back, "
+                "or check cnfg_dir. To make the chain again after trajectory %d instead, delete "
+                "the table's later rows.",
+                holdings.history.path.c_str(), rows_end,
+                numbered_path(generation.ensemble, newest).c_str(), done);
+        announce_warning(job, "the configuration " + path + " is not there, and is made again");
+    }
+    const std::string path = numbered_path(generation.ensemble, newest_by(done));
+    if (newest_by(done) > 0 && !file_exists(path))
+        announce_warning(job, "the newest configuration, " + path +
+                                  ", is not there; the chain goes "
+                                  "on from " +
+                                  checkpoint_path(job.run));
+}
+
+TableHeader history_header(const Run& run, const Generation& generation,
+                           const std::optional<std::string>& stream) {
+    Parameters parameters = common_parameters(run, generation.ensemble);
+    if (stream) parameters.push_back({"stream", *stream});
+    parameters.insert(parameters.end(),
+                      {{"nth", std::to_string(generation.schedule.nth)},
+                       {"dtr_cnfg", std::to_string(generation.schedule.dtr_cnfg)},
+                       {"mu", number_text(generation.hmc.mu)},
+                       {"preconditioner", generation.hmc.preconditioner ? "1" : "0"}});
+    return {parameters, history_columns()};
+}
+
+IdentifiedTable history_table(const Job& job, const Generation& generation, const ChainState& chain,
+                              const Table& history) {
+    return identify_table(
+        job, table_path(job.run, "rhmc"),
+        history_header(job.run, generation, stream_text(job, generation, chain, history)),
+        chain_name(job.run, generation, chain));
+}
+
+int last_row_of(const Table& history) {
+    return row_count(history) == 0 ? 0 : static_cast<int>(table_column(history, "traj").back());
+}
+
+}  // namespace
+
+std::vector<std::string> history_columns() {
+    return {"traj",  "dH",    "accepted", "S_B",   "mdSB_dm",    "z2",    "x_corr",
+            "Q_min", "Q_max", "length",   "nstep", "iterations", "failed"};
+}
+
+Row history_row(const Model& model, const ChainState& chain, const Trajectory& trajectory) {
+    return {static_cast<double>(chain.trajectory),
+            trajectory.dH,
+            trajectory.accepted ? 1.0 : 0.0,
+            bosonic_action(model, chain.fields),
+            bosonic_mass_derivative(model, chain.fields),
+            mean_z_squared(chain.fields),
+            distant_x_correlator(chain.fields),
+            chain.spectrum.lo,
+            chain.spectrum.hi,
+            trajectory.length,
+            static_cast<double>(trajectory.steps),
+            static_cast<double>(trajectory.iterations),
+            trajectory.failure.empty() ? 0.0 : 1.0};
+}
+
+void inspect_history(Job& job, const Generation& generation, const ChainState& chain,
+                     const Holdings& holdings) {
+    const IdentifiedTable table = history_table(job, generation, chain, holdings.history);
+    inspect_table(table.path, table.header, job.append);
+    require_configurations(job, generation, holdings, chain.trajectory,
+                           last_row_of(holdings.history));
+}
+
+IdentifiedTable open_history(Job& job, const Claim& claim, const Generation& generation,
+                             const Checkpoint& checkpoint, const Holdings& holdings) {
+    const ChainState& chain = checkpoint.chain;
+    const double fields = fields_fingerprint(chain.fields);
+    IdentifiedTable table;
+    on_root(job.team, [&] {
+        const auto open = [&](const Table& history) {
+            table = history_table(job, generation, chain, history);
+            open_identified_table(job, claim, table);
+        };
+        open(holdings.history);
+        const int rows_end = last_row_of(holdings.history), done = chain.trajectory;
+        if (rows_end > done) {
+            announce(job,
+                     format("%s: the trajectories %d to %d have no checkpoint, and are done again",
+                            job.run.name.c_str(), done + 1, rows_end));
+            drop_rows_after(table.file, done);
+            if (done == 0) open({});  // the header may be that of another start
+        }
+        if (rows_end < done) append_identified_rows(table, {checkpoint.row}, fields);
+        if (rows_end < done - 1)
+            announce_warning(job, format("%s has lost the trajectories %d to %d",
+                                         table.path.c_str(), rows_end + 1, done - 1));
+    });
+    return table;
+}
+
+void log_trajectory(Job& job, const ChainState& chain, const Trajectory& trajectory, double seconds,
+                    Tally& tally) {
+    ++tally.trajectories;
+    tally.accepted += trajectory.accepted ? 1 : 0;
+    tally.failed += trajectory.failure.empty() ? 0 : 1;
+    tally.exp_minus_dH += std::exp(-trajectory.dH);
+    tally.seconds += seconds;
+
+    log_line(job.log, "\nTrajectory no %d", chain.trajectory);
+    if (!trajectory.failure.empty())
+        log_line(job.log, "Failed and rejected: %s", trajectory.failure.c_str());
+    log_line(job.log, "dH = %+.2e, iac = %d, length = %.3f, nstep = %d", trajectory.dH,
+             trajectory.accepted ? 1 : 0, trajectory.length, trajectory.steps);
+    log_line(job.log, "Solver iterations = %lld, spectrum = [%.2e, %.2e]",
+             static_cast<long long>(trajectory.iterations), chain.spectrum.lo, chain.spectrum.hi);
+    log_line(job.log, "Acceptance rate = %.3f",
+             static_cast<double>(tally.accepted) / tally.trajectories);
+    log_line(job.log, "Time per trajectory = %.2e sec (average = %.2e sec)", seconds,
+             tally.seconds / tally.trajectories);
+}
+
+void log_tuning(Job& job, const Dynamics& dynamics, const Tuning& tuning) {
+    const auto log_function = [&](const char* use, const RationalFunction& r) {
+        log_line(job.log, "Rational function for the %s: %zu poles on [%g, %g], error %.1e", use,
+                 r.shift.size(), r.lo, r.hi, r.error);
+    };
+    log_line(
+        job.log, "\nTuned step size = %.4g%s", tuning.step,
+        dynamics.hmc.nstep > 0 ? " (in use only in thermalisation, since nstep is given)" : "");
+    log_function("heat bath", dynamics.heat_bath);
+    log_function("action", dynamics.action);
+    log_function("force", dynamics.force);
+}
+
+void announce_tally(Job& job, const std::string& title, const Tally& tally) {
+    if (tally.trajectories == 0) return;
+    const double count = tally.trajectories;
+    log_line(job.log, "%s", "");
+    announce(job, format("%s: %s: %d trajectories, acceptance %.1f%%, %.3g s each",
+                         job.run.name.c_str(), title.c_str(), tally.trajectories,
+                         100 * tally.accepted / count, tally.seconds / count));
+    log_line(job.log, "<exp(-dH)> = %.4g", tally.exp_minus_dH / count);
+    if (tally.failed > 0)
+        announce_warning(job, format("%d of them failed and were rejected; the log has the causes",
+                                     tally.failed));
+}
+
+}  // namespace opencusp
