@@ -50,7 +50,7 @@ SolveReport refine(const LinearOperator& A, const Cycle& cycle, const Spinor& so
 void require_converged(const SolveReport& report, const StopRule& stop, const std::string& what) {
     if (report.converged) return;
     const char* cure = "It has stalled: the operator is too ill-conditioned for this res.";
-    if (report.iterations >= stop.nmx) cure = "Raise nmx or res in [Solver].";
+    if (report.iterations >= stop.nmx) cure = "Raise nmx in [Solver], or res in a new run.";
     if (!std::isfinite(report.residual)) cure = "The fields or the source overflow.";
     fail("%s did not converge: the residual is %.2e after %d iterations, and res is %.2e. %s",
          what.c_str(), report.residual, report.iterations, stop.res, cure);

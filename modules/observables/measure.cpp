@@ -174,7 +174,8 @@ void summarise(Job& job, const MeasureParameters& parameters, const Table& table
     const double largest = *std::max_element(errors.begin(), errors.end());
     if (largest > std::max(0.3, 2 * parameters.sampling.tolerance))
         announce_warning(job, format("the stochastic weights are noisy: ln_weight has errors up to "
-                                     "%.2g. Raise weight_sources in [Measurements]",
+                                     "%.2g. Move the tables of cusp-measure away, and run it with "
+                                     "more weight_sources in [Measurements]",
                                      largest));
 }
 

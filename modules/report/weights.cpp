@@ -40,7 +40,8 @@ void describe_sign(const AnalysisPoint& point, PointResults& results) {
         if (point.run.model.g < least_safe_coupling && point.replicas.front().source == "stored")
             results.warnings.push_back(
                 format("the sign of the Pfaffian was not computed and is taken as +1, which is not "
-                       "safe below g = %g. Run cusp-measure with \"determinant yes\".",
+                       "safe below g = %g. Move the tables of cusp-measure away, and run it with "
+                       "\"determinant yes\".",
                        least_safe_coupling));
         return;
     }

@@ -83,12 +83,14 @@ void require_same_run(const ConfigurationInfo& info, const Run& run, const Gener
                             const std::string& is) {
         bad_input(
             "%s was made with %s %s, but the input has %s. -a cannot change that: restore "
-            "it, or start a run of another name.",
+            "it, or start a run of another name and ensemble.",
             path, name.c_str(), was.c_str(), is.c_str());
     };
     if (!info.attributes.contains("trajectory"))
-        bad_input("%s holds no chain to continue. Start from it with -c, in a run of another name.",
-                  path);
+        bad_input(
+            "%s holds no chain to continue. Start from it with -c, in a run of another name and "
+            "ensemble.",
+            path);
     require_same_model(info.path, as_parameters(info.attributes), model_parameters(run));
     if (info.size != run.size)
         refuse("size", format("%d %d", info.size[0], info.size[1]),
@@ -225,7 +227,8 @@ std::optional<Checkpoint> find_checkpoint(Job& job, const Generation& generation
     const std::string last =
         has_between ? between : numbered_path(generation.ensemble, numbers.back());
     if (!job.append)
-        bad_input("%s exists. Continue the run with -a, or give it another name.", last.c_str());
+        bad_input("%s exists. Continue the run with -a, or give it another name and ensemble.",
+                  last.c_str());
 
     std::optional<Checkpoint> newest;
     for (auto number = numbers.rbegin(); number != numbers.rend() && !newest; ++number) {

@@ -13,7 +13,8 @@
 namespace opencusp {
 namespace {
 
-constexpr const char* cure = "Raise nmx in [Solver], or set mu in [HMC parameters].";
+constexpr const char* cure =
+    "Raise nmx in [Solver], or start a new run with mu in [HMC parameters].";
 
 template <class Real>
 void apply_S_squared(const Smoothing& smoother, const SpinorOf<Real>& in, SpinorOf<Real>& out) {
