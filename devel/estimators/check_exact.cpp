@@ -1,4 +1,5 @@
 // What the estimators must give without any noise.
+#include <algorithm>
 #include <numeric>
 
 #include "estimators/dense_task.h"
@@ -32,17 +33,25 @@ Vector unit_remainder(const std::vector<Vector>& basis, Vector x) {
     return x;
 }
 
+struct PlainSample {
+    double value = 0;
+    double own_noise = 0;  ///< M along what probe i would add to the basis, less its probed mean
+};
+
 /// XTrace's sample i by its definition, without any use of probe `unused`.
-double plain_sample(const TestMatrix& M, const std::vector<Vector>& probes, int i, int unused) {
+PlainSample plain_sample(const TestMatrix& M, const std::vector<Vector>& probes, int i,
+                         int unused) {
+    const auto along = [&](const Vector& x) { return dot(x, times(M, x)).real(); };
     std::vector<Vector> basis;
     double trace = 0;
     for (int j = 0; j < std::ssize(probes); ++j) {
         if (j == i || j == unused) continue;
         basis.push_back(unit_remainder(basis, times(M, probes[j])));
-        trace += dot(basis.back(), times(M, basis.back())).real();
+        trace += along(basis.back());
     }
-    const Vector v = unit_remainder(basis, probes[i]);
-    return trace + static_cast<double>(M.n - basis.size()) * dot(v, times(M, v)).real();
+    const double mean = along(unit_remainder(basis, probes[i]));
+    return {trace + static_cast<double>(M.n - basis.size()) * mean,
+            along(unit_remainder(basis, times(M, probes[i]))) - mean};
 }
 
 }  // namespace
@@ -67,21 +76,26 @@ TEST_CASE("a colour for each entry, or a perfect subtraction, leaves no noise") 
 
 TEST_CASE("deflation is exact for a low rank, and for as many vectors as the matrix has rows") {
     const bool real = GENERATE(false, true);
-    for (const auto& [n, rank, vectors] :
-         {std::array{30, 0, 6}, {30, 1, 6}, {30, 5, 6}, {80, 3, 70}, {7, 7, 7}}) {
+    for (const auto& [n, rank, vectors] : {std::array{30, 0, 6},
+                                           {30, 1, 6},
+                                           {30, 4, 6},
+                                           {30, 5, 6},
+                                           {150, 3, 70},
+                                           {7, 7, 7},
+                                           {1, 1, 1}}) {
         INFO(n << " rows, rank " << rank << ", " << vectors << " vectors");
         TestMatrix M = decaying_matrix(n, real, 0.5, rank);
         opencusp_task task = dense_task(M, 2 * vectors + 2);
         task.deflation = vectors;
         const opencusp_outcome by_hutch = outcome_of(task);
-        task = dense_task(M, vectors < n ? 2 * vectors : 1000);
+        task = dense_task(M, std::max(2 * vectors, 4));
         task.estimator = OPENCUSP_XTRACE;
         const opencusp_outcome by_xtrace = outcome_of(task);
-        CHECK(by_xtrace.products == 2 * vectors);
-        for (const opencusp_outcome& outcome : {by_hutch, by_xtrace})
+        CHECK(by_xtrace.products == std::min(2 * vectors, n));
+        for (const opencusp_outcome& outcome : {by_hutch, by_xtrace}) {
             CHECK(std::abs(outcome.trace - real_trace(M)) < 1e-9);
-        CHECK(by_hutch.error < 1e-9);
-        if (rank < n) CHECK(by_xtrace.error < 1e-9);
+            CHECK(outcome.error < 1e-9);
+        }
     }
 }
 
@@ -103,23 +117,27 @@ TEST_CASE("XTrace and its error are what their definitions give") {
     };
 
     int with_covariance = 0;
-    for (task.matrix = 0; task.matrix < 8; ++task.matrix) {
+    for (task.matrix = 0; task.matrix < 16; ++task.matrix) {
         recorder.probes.clear();
         const opencusp_outcome outcome = outcome_of(task);
         const auto sample = [&](int i, int unused) {
-            return plain_sample(recorder.M, recorder.probes, i, unused);
+            return plain_sample(recorder.M, recorder.probes, i, unused).value;
         };
-        double mean = 0, scatter = 0, covariance = 0;
+        double mean = 0, scatter = 0, covariance = 0, common = INFINITY;
         for (int i = 0; i < count; ++i) mean += sample(i, i) / count;
         for (int i = 0; i < count; ++i) {
+            common = std::min(
+                common, std::pow(plain_sample(recorder.M, recorder.probes, i, i).own_noise, 2));
             scatter += std::pow(sample(i, i) - mean, 2) / (count * (count - 1));
             for (int j = 0; j < count; ++j)
                 covariance += (sample(i, i) - sample(i, j)) * (sample(j, j) - sample(j, i)) /
                               (count * (count - 1));
         }
         CHECK(relative_error(outcome.trace, mean) < 1e-11);
-        CHECK(relative_error(outcome.error, std::sqrt(scatter + std::max(covariance, 0.0))) < 1e-9);
-        with_covariance += covariance > 0 ? 1 : 0;
+        const double kept =
+            std::clamp(covariance, std::max(scatter / 4, common / 4), scatter + 2 * common);
+        CHECK(relative_error(outcome.error, std::sqrt(scatter + kept)) < 1e-9);
+        with_covariance += kept == covariance ? 1 : 0;
     }
     CHECK(with_covariance > 0);
 }

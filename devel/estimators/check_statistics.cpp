@@ -22,7 +22,10 @@ TEST_CASE("every estimator is unbiased, and its error describes its scatter") {
         }
         CHECK(agrees(sample_mean(estimates), {trace}, 0.025 * trace));
 
-        // XTrace counts a negative covariance as 0. So its squared error is too large on average,
+        // The error of joint probes is a bound, which check_coverage.cpp tests.
+        if (recipe.estimator == OPENCUSP_SAFE && recipe.colours > 1) continue;
+
+        // XTrace keeps its covariance positive. So its squared error is too large on average,
         // which just makes up for the long tails of its distribution.
         const bool is_xtrace = recipe.estimator == OPENCUSP_XTRACE;
         const double variance = sample_variance(estimates);
@@ -39,6 +42,7 @@ TEST_CASE("two samples of many colours give an error that covers like a Gaussian
     for (int j = 0; j < M.n; ++j) colours[j] = j % 16;
     opencusp_task task = dense_task(M, 32);
     task.colours = colours.data();
+    task.estimator = OPENCUSP_Z2;
     task.seed = check_seed();
 
     int covered = 0;

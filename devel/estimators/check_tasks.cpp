@@ -85,6 +85,27 @@ TEST_CASE("no result depends on the ranks, their order of entries or the block",
     }
 }
 
+TEST_CASE("results scale with the matrix and the tolerance, from 1e-300 to 1e300") {
+    const double factor = GENERATE(1e-300, 1e-170, 1e160, 1e300);
+    const bool has_tolerance = GENERATE(false, true);
+    for (const Recipe& recipe : all_recipes()) {
+        INFO(recipe.name << " times " << factor);
+        DenseTrial trial(recipe);
+        if (has_tolerance && recipe.estimator != OPENCUSP_XTRACE)
+            trial.task.tolerance = outcome_of(trial.task).error / 4;
+        const opencusp_outcome plain = outcome_of(trial.task);
+        for (TestMatrix* M : {&trial.M, &trial.approximation})
+            for (Complex& element : M->elements) element *= factor;
+        trial.task.subtract_trace *= factor;
+        trial.task.tolerance *= factor;
+        const opencusp_outcome scaled = outcome_of(trial.task);
+        CHECK(relative_error(scaled.trace / factor, plain.trace) < 1e-12);
+        CHECK(relative_error(scaled.error / factor, plain.error) < 1e-10);
+        CHECK(relative_error(scaled.freedom, plain.freedom) < 1e-10);
+        CHECK(scaled.products == plain.products);
+    }
+}
+
 TEST_CASE("a caller may be built against a later header, with longer structs") {
     DenseTrial trial({});
     struct {
@@ -145,15 +166,24 @@ TEST_CASE("a task that cannot be done gets one status and message on every rank"
 
     SECTION("an operator that fails on one rank") {
         task.estimator = GENERATE(OPENCUSP_SAFE, OPENCUSP_XTRACE);
+        task.products = GENERATE(6, 64);
+        if (task.estimator == OPENCUSP_SAFE) task.colours = colours.data();
         scaling.code = rank == 0 ? 7 : 0;
         CHECK(gives(OPENCUSP_FAILURE, "returned 7 on rank 0"));
         scaling = {rank == 0 ? NAN : 1.0};
         CHECK(gives(OPENCUSP_FAILURE, "not finite"));
     }
+    SECTION("a trace beyond the largest double") {
+        task.estimator = OPENCUSP_XTRACE;
+        scaling.factor = 1e308;
+        CHECK(gives(OPENCUSP_FAILURE, "scale the operator"));
+    }
     SECTION("too few products for an error, or for the tolerance") {
         task.products = 1;
         CHECK(gives(OPENCUSP_OK, "no error"));
         CHECK(std::isnan(outcome.error));
+        task.products = 15;
+        CHECK(gives(OPENCUSP_OK, "few samples"));
         task.estimator = OPENCUSP_GAUSS;
         task.tolerance = 1e-3;
         task.max_products = 50;

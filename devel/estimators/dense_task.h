@@ -91,9 +91,11 @@ inline std::vector<Recipe> all_recipes() {
             {"safe, complex", false},
             {"colours, real Gaussian", true, OPENCUSP_GAUSS, 3},
             {"colours, MUB", false, OPENCUSP_MUBW, 4},
-            {"colours and a subtraction", false, OPENCUSP_SAFE, 8, 0, true},
+            {"colours and a subtraction", false, OPENCUSP_Z4, 8, 0, true},
+            {"joint probes, real", true, OPENCUSP_SAFE, 8},
+            {"joint probes with Hutch++ and a subtraction", false, OPENCUSP_SAFE, 2, 3, true},
             {"Hutch++, real", true, OPENCUSP_SAFE, 1, 4},
-            {"Hutch++ with colours and a subtraction", false, OPENCUSP_SAFE, 2, 3, true},
+            {"Hutch++ with colours and a subtraction", false, OPENCUSP_Z4, 2, 3, true},
             {"XTrace, real", true, OPENCUSP_XTRACE},
             {"XTrace, complex", false, OPENCUSP_XTRACE}};
 }

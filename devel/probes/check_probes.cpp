@@ -202,15 +202,25 @@ TEST_CASE("a probe does not depend on how its entries are divided", "[mpi]") {
 }
 
 TEST_CASE("an average has the mean and the standard error of its samples") {
-    const TraceEstimate estimate = average_samples(MPI_COMM_SELF, {4}, [](std::int64_t k) {
-        return Sample{.estimate = std::array{9., 0., 1., 2.}.at(k)};
+    const double unit = GENERATE(1e-300, 1.0, 1e300);
+    const TraceEstimate estimate = average_samples(MPI_COMM_SELF, {4}, [&](std::int64_t k) {
+        return Sample{.estimate = unit * std::array{9., 0., 1., 2.}.at(k)};
     });
-    CHECK(relative_error(estimate.mean, 3) < 1e-15);
-    CHECK(relative_error(estimate.error, std::sqrt(50. / 12)) < 1e-15);
+    CHECK(relative_error(estimate.mean / unit, 3) < 1e-15);
+    CHECK(relative_error(estimate.error / unit, std::sqrt(50. / 12)) < 1e-15);
+}
+
+// One sample in ten is 1, and the others are 0. Then m3 / m2 = 1 - 2 mean, which is 0.8.
+TEST_CASE("skewed samples go on until their bias is a tenth of the tolerance") {
+    const auto sample = [](std::int64_t k) { return Sample{.estimate = k % 10 == 0 ? 1. : 0.}; };
+    const TraceEstimate estimate = average_samples(MPI_COMM_SELF, {8, 0.0801}, sample);
+    CHECK(estimate.samples.size() == 100);
+    CHECK(estimate.error < 0.04);
 }
 
 TEST_CASE("averages stop by their rule, whoever takes the samples", "[mpi]") {
-    for (const SampleRule& rule : {SampleRule{1}, {37}, {2, 10}, {16, 0.06}, {16, 0.01, 101}}) {
+    for (const SampleRule& rule :
+         {SampleRule{1}, {37}, {2, 10}, {2, 20, 9}, {16, 0.06}, {16, 0.01, 101}}) {
         const TraceEstimate alone = average_samples(MPI_COMM_SELF, rule, normal_sample);
         const TraceEstimate shared = average_samples(MPI_COMM_WORLD, rule, normal_sample);
         const std::int64_t count = std::ssize(shared.samples);
@@ -219,8 +229,8 @@ TEST_CASE("averages stop by their rule, whoever takes the samples", "[mpi]") {
         CHECK(shared.samples.back().a == count - 1);
         CHECK(std::isnan(shared.error) == (count == 1));
         if (rule.tolerance == 0) CHECK(count == rule.count);
-        if (rule.tolerance == 10) CHECK(count == fewest_samples_to_stop);
-        if (rule.tolerance == 0.01) CHECK(count == rule.limit);
+        if (rule.tolerance == 10) CHECK(count == 32);
+        if (rule.limit < 1000) CHECK(count == rule.limit);
         if (rule.tolerance == 0.06) {
             CHECK(shared.error <= rule.tolerance);
             CHECK(average_samples(MPI_COMM_SELF, {count - 1}, normal_sample).error > 0.06);
@@ -266,6 +276,14 @@ TEST_CASE("the C interface gives the trace, or a status and a message on every r
         CHECK(gives(OPENCUSP_OK, ""));
         CHECK(relative_error(result.trace, 6) < 1e-14);
         CHECK(result.samples == 16);
+    }
+    SECTION("an error that cannot be trusted") {
+        options.samples = 15;
+        CHECK(gives(OPENCUSP_OK, "few samples"));
+        options.tolerance = 1;
+        CHECK(gives(OPENCUSP_OK, "outliers"));
+        options.estimator = OPENCUSP_Z4;
+        CHECK((gives(OPENCUSP_OK, "") && message.text[0] == 0));
     }
     SECTION("a tolerance out of reach") {
         options.estimator = OPENCUSP_GAUSS;

@@ -317,8 +317,8 @@ TEST_CASE("the default's error covers the trace as often as Student's t says") {
 // can be taken off the error of a run. With 1 / (the usual count), most of the noise goes too.
 TEST_CASE("stopping at a tolerance leaves no visible bias") {
     const StoredConfiguration stored = stored_configuration("smalln1.h5");
-    const double tolerance = 0.13;
-    const double usual_count = 24;
+    const double tolerance = 0.095;
+    const double usual_count = 45;
     Tracer tracer =
         make_tracer(*stored.lattice, stored.model, loosely_solved({.rule = {1, tolerance}}));
     set_configuration(tracer, stored.fields, 1);

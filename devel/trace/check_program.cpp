@@ -120,7 +120,9 @@ TEST_CASE("the default meets its tolerance, and its two tables agree") {
         const double count = table_column(traces, "nsrc")[row];
         Moments samples;
         while (static_cast<double>(samples.count) < count) {
-            const bool could_have_stopped = samples.count >= 16 && standard_error(samples) <= 0.06;
+            const bool could_have_stopped =
+                samples.count >= 32 && standard_error(samples) <= 0.06 &&
+                std::abs(samples.m3 / samples.m2) / samples.count <= 0.006;
             REQUIRE_FALSE(could_have_stopped);
             const double estimate = table_column(probes, "estimate").at(probe_row++);
             add_sample(samples, estimate);

@@ -32,8 +32,15 @@ TEST_CASE("tasks of a launcher that MPI has not joined are refused, and a batch 
     }
     CHECK(contains(outcome_with({"PMI_SIZE=3"}).err, "3 ranks"));
     CHECK(outcome_with({"SLURM_PROCID=0", "SLURM_NTASKS=4"}).status == 0);
-    CHECK(outcome_with({"SLURM_STEP_ID=0", "SLURM_NTASKS=4", "SLURM_STEP_NUM_TASKS=1"}).status ==
-          0);
+    // The cure for tasks that have a run each, with the variables of pmi2 and then of --mpi=none.
+    std::vector<std::string> task{"SLURM_STEP_ID=0", "SLURM_NTASKS=4", "SLURM_STEP_NUM_TASKS=1",
+                                  "PMI_SIZE=4"};
+    CHECK(contains(outcome_with(task).err, "srun --mpi=none and set SLURM_STEP_NUM_TASKS=1"));
+    task.back() = "SLURM_NODELIST=localhost";
+    task.insert(task.end(), {"SLURM_JOBID=1", "SLURM_JOB_ID=1", "SLURM_PROCID=1"});
+    CHECK(outcome_with(task).status == 0);
+    task.erase(task.begin(), task.begin() + 3);  // a batch script
+    CHECK(outcome_with(task).status == 0);
     CHECK(outcome_with({"SLURM_STEP_ID=4294967290", "SLURM_NTASKS=4"}).status == 0);  // salloc
 }
 

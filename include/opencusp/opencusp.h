@@ -45,7 +45,7 @@ struct opencusp_options {
     uint64_t seed;         /* 1 */
     uint64_t matrix;       /* 0; each value gives probes of its own: number your configurations */
     int64_t samples;       /* 16 */
-    double tolerance;      /* 0; if positive, go on until the standard error is at most this, */
+    double tolerance;      /* 0; if positive, go on until the error is reliably at most this, */
     int64_t max_samples;   /* 1000000; or there are this many samples */
     const uint64_t* bases; /* NULL; for OPENCUSP_MUBQ, the values of a to draw from */
     size_t basis_count;    /* 0 */
@@ -57,7 +57,7 @@ struct opencusp_result {
     int64_t samples;
 };
 
-/* Why a call did not return OPENCUSP_OK. */
+/* Why a call did not return OPENCUSP_OK. After OPENCUSP_OK it is empty, or holds a warning. */
 struct opencusp_message {
     char text[256];
 };
@@ -83,7 +83,7 @@ int opencusp_probe(const struct opencusp_layout* layout, const struct opencusp_o
 
 /* Further values for the `estimator` of a task. */
 enum opencusp_task_estimator {
-    OPENCUSP_SAFE = 16,  /* Z2 for a real operator, and Z4 for a complex one */
+    OPENCUSP_SAFE = 16,  /* Z2 if real, else Z4; for few samples of colours, see the manual */
     OPENCUSP_XTRACE = 17 /* deflates with all its probes: for singular values that decay fast */
 };
 
@@ -115,7 +115,7 @@ struct opencusp_task {
     uint64_t seed;         /* 1 */
     uint64_t matrix;       /* each value gives probes of its own: number your configurations */
     int64_t products;      /* 64; the most vectors to apply M to, unless there is a tolerance */
-    double tolerance;      /* if positive, go on until the standard error is at most this, */
+    double tolerance;      /* if positive, go on until the error is reliably at most this, */
     int64_t max_products;  /* 1000000; or until a further sample would exceed this */
     int64_t block;         /* 1; the most vectors in one call of an operator */
     int64_t deflation;     /* the dimension of a subspace to trace exactly (Hutch++) */
@@ -128,7 +128,7 @@ struct opencusp_outcome {
     double trace;     /* an unbiased estimate of Re Tr M */
     double error;     /* its standard error; NaN for a single sample */
     double freedom;   /* the degrees of freedom of that error, as for Student's t */
-    int64_t samples;  /* each takes one product for every colour, or two for OPENCUSP_XTRACE */
+    int64_t samples;  /* each takes a product a colour, or two for XTrace; 0 if that is exact */
     int64_t products; /* the vectors that M was applied to */
 };
 

@@ -194,18 +194,15 @@ TraceOutcome run_task(const opencusp_task& task, TraceProblem& problem) {
         for (std::size_t k = 0; k < in.count * in.length; ++k) out.data[k] -= approximation.data[k];
     };
 
-    const auto n = static_cast<std::int64_t>(space.n);
-    if (task.estimator == OPENCUSP_XTRACE) {
-        if (n < 2) bad_input("XTrace needs a matrix of at least 2 x 2");
-        return xtrace(problem, std::min(task.products / 2, n));
-    }
-    if (task.deflation > n) require_range("deflation", task.deflation, 0, n);
+    if (task.estimator == OPENCUSP_XTRACE) return xtrace(problem, task.products);
+    require_range("deflation", task.deflation, 0, static_cast<std::int64_t>(space.n));
     const Probes probes =
         make_probes(probe_kind(task), space.n, {task.bases, task.bases + task.basis_count});
     const Colouring colouring =
         make_colouring(space, {task.colours, task.colours == nullptr ? 0 : task.local_size});
     return sample_by_colours(problem, probes, colouring,
-                             {task.deflation, task.products, task.tolerance, task.max_products});
+                             {task.deflation, task.products, task.tolerance, task.max_products,
+                              task.estimator == OPENCUSP_SAFE});
 }
 
 }  // namespace
@@ -241,15 +238,15 @@ int opencusp_estimate(const opencusp_task* task, opencusp_outcome* outcome, size
         lay_out(ours, problem.space);
 
         const TraceOutcome found = run_task(ours, problem);
-        write_struct({found.trace + ours.subtract_trace, found.error, found.freedom, found.samples,
-                      found.products},
-                     outcome, outcome_size);
-        if (found.samples == 1)
-            return Status{OPENCUSP_OK, "the products sufficed for one sample, which has no error"};
+        const double trace = found.trace + ours.subtract_trace;
+        if (!std::isfinite(trace) || (found.samples > 1 && !std::isfinite(found.error)))
+            fail("the trace or its error is beyond the range of a double; scale the operator");
+        write_struct({trace, found.error, found.freedom, found.samples, found.products}, outcome,
+                     outcome_size);
         if (ours.tolerance > 0 && found.error > ours.tolerance)
             return Status{OPENCUSP_NOT_CONVERGED,
                           "the error is still above the tolerance after max_products"};
-        return Status{};
+        return valid_result(found.samples, found.is_rough, ours.estimator, ours.tolerance);
     });
 }
 

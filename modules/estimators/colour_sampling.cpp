@@ -1,14 +1,14 @@
 // Samples that probe each colour by itself, after Hutch++'s deflation if that is asked for.
 //
 // Every colour has a probe of its own, so the terms of a sample are independent and their variances
-// add. The scatter of each term then gives a good error from as few as two samples.
+// add. The scatter of each term then gives the error. For few samples, see joint_probes.cpp.
 #include <algorithm>
 #include <cinttypes>
 #include <numbers>
 #include <numeric>
 
 #include "estimators/estimators.h"
-#include "opencusp/stats.h"
+#include "probes/averages.h"
 
 namespace opencusp {
 namespace {
@@ -17,10 +17,9 @@ struct ColourSampler {
     const TraceProblem* problem = nullptr;
     const Probes* probes = nullptr;
     const Colouring* colouring = nullptr;
-    Vectors deflated{};  ///< an orthonormal basis of what the samples leave out
-    Vectors x{}, Mx{};
+    Workspace work{};
     std::vector<Complex> entries{};
-    std::vector<Moments> terms{};  ///< one for each colour
+    std::vector<Tally> terms{};  ///< one for each colour
 };
 
 /// Probe `number` belongs to the colour number % colours, and is zero on all others.
@@ -46,64 +45,60 @@ void draw_coloured(ColourSampler& sampler, std::int64_t number, Vectors x) {
 
 void take_samples_up_to(ColourSampler& sampler, std::int64_t samples) {
     const VectorSpace& space = sampler.problem->space;
+    const Workspace& work = sampler.work;
     const std::int64_t colours = std::ssize(sampler.terms);
     const std::int64_t end = samples * colours;
     for (std::int64_t first = sampler.terms[0].count * colours; first < end;
-         first += sampler.x.count) {
-        const Vectors x = sampler.x.part(0, std::min(sampler.x.count, end - first));
-        const Vectors Mx = sampler.Mx.part(0, x.count);
+         first += work.x.count) {
+        const Vectors x = work.x.part(0, std::min(work.x.count, end - first));
+        const Vectors Mx = work.Mx.part(0, x.count);
         for (std::int64_t k = 0; k < x.count; ++k) draw_coloured(sampler, first + k, x.part(k, 1));
-        project_out(space, sampler.deflated, x);
+        project_out(space, work.deflated, x);
         sampler.problem->apply(x, Mx);
         const std::vector<double> products = real_products(space, x, Mx);
         for (std::int64_t k = 0; k < x.count; ++k)
-            add_sample(sampler.terms[(first + k) % colours], products[k]);
+            add_to_tally(sampler.terms[(first + k) % colours], products[k]);
     }
+}
+
+/// Takes `goal` samples, and up to `limit` for a positive tolerance. Each step goes half of the way
+/// that the error suggests, since the error is itself uncertain.
+TraceOutcome sample_independently(ColourSampler sampler, std::int64_t goal, std::int64_t limit,
+                                  double tolerance) {
+    const VectorSpace& space = sampler.problem->space;
+    on_all_ranks(space, [&] {
+        sampler.entries.resize(space.indices.size());
+        sampler.terms.resize(sampler.colouring->start.size() - 1);
+    });
+    Average average;
+    while (average.count < goal) {
+        take_samples_up_to(sampler, goal);
+        average = average_of(sampler.terms);
+        if (tolerance == 0) break;
+        const std::int64_t missing = samples_for_tolerance(average, tolerance) - goal;
+        goal = std::min({limit, 2 * goal, goal + (missing + 1) / 2});
+    }
+    const bool meets_rule = tolerance > 0 && average.count < limit;
+    return {.trace = average.mean,
+            .error = average.error,
+            .freedom = average.freedom,
+            .samples = average.count,
+            .is_rough = average.count < fewest_trusted_samples && !meets_rule};
 }
 
 /// Finds the subspace to deflate, and returns the trace on it.
-double deflate(ColourSampler& sampler) {
-    const Vectors Q = sampler.deflated;
+double deflate(const TraceProblem& problem, const Workspace& work) {
+    const Vectors Q = work.deflated;
     if (Q.count == 0) return 0;
-    sketch_range(*sampler.problem, Q, sampler.x);
+    sketch_range(problem, Q, work.x);
     double trace = 0;
-    for (std::int64_t first = 0; first < Q.count; first += sampler.Mx.count) {
-        const Vectors q = Q.part(first, std::min(sampler.Mx.count, Q.count - first));
-        const Vectors Mq = sampler.Mx.part(0, q.count);
-        sampler.problem->apply(q, Mq);
-        for (const double term : real_products(sampler.problem->space, q, Mq)) trace += term;
+    for (std::int64_t first = 0; first < Q.count; first += work.Mx.count) {
+        const Vectors q = Q.part(first, std::min(work.Mx.count, Q.count - first));
+        const Vectors Mq = work.Mx.part(0, q.count);
+        problem.apply(q, Mq);
+        for (const double term : real_products(problem.space, q, Mq)) trace += term;
     }
     return trace;
-}
-
-// The freedom is Welch and Satterthwaite's, with the squares of the variances corrected for their
-// own noise. It is samples - 1 for one colour, and up to that times the number of colours.
-TraceOutcome sum_of_terms(const std::vector<Moments>& terms) {
-    TraceOutcome outcome{.samples = terms[0].count};
-    for (const Moments& term : terms) outcome.trace += term.mean;
-    if (outcome.samples < 2) return outcome;
-
-    double variance = 0;
-    for (const Moments& term : terms) variance += sample_variance(term);
-    outcome.error = std::sqrt(variance / outcome.samples);
-    const auto each = static_cast<double>(outcome.samples - 1);
-    outcome.freedom = each;
-    if (variance > 0) {
-        double shares = 0;
-        for (const Moments& term : terms) shares += std::pow(sample_variance(term) / variance, 2);
-        outcome.freedom = std::clamp((each + 2) / shares - 2, each, each * terms.size());
-    }
-    return outcome;
-}
-
-/// The samples to have when the tolerance is next looked at; those at hand if it is met. It goes
-/// half of the way that the error suggests, since the error is itself uncertain.
-std::int64_t next_goal(const TraceOutcome& outcome, double tolerance) {
-    const std::int64_t done = outcome.samples;
-    if (outcome.freedom < fewest_samples_to_stop - 1) return done + 1;
-    if (outcome.error <= tolerance) return done;
-    const double missing = done * (std::pow(outcome.error / tolerance, 2) - 1);
-    return done + static_cast<std::int64_t>(std::clamp<double>(missing / 2, 1, done));
 }
 
 }  // namespace
@@ -153,26 +148,20 @@ TraceOutcome sample_by_colours(const TraceProblem& problem, const Probes& probes
                   has_tolerance ? "max_products" : "products", budget, colours,
                   colours == 1 ? "" : "s", plan.deflation, fewest * colours + 2 * plan.deflation);
 
-    ColourSampler sampler{&problem, &probes, &colouring};
     const std::int64_t block = std::min(problem.block, budget);
     std::vector<double> storage;
     const Vectors all = allocate_vectors(space, plan.deflation + 2 * block, storage);
-    sampler.deflated = all.part(0, plan.deflation);
-    sampler.x = all.part(plan.deflation, block);
-    sampler.Mx = all.part(plan.deflation + block, block);
-    on_all_ranks(space, [&] {
-        sampler.entries.resize(space.indices.size());
-        sampler.terms.resize(colours);
-    });
+    const Workspace work{all.part(0, plan.deflation), all.part(plan.deflation, block),
+                         all.part(plan.deflation + block, block)};
 
-    const double exact_part = deflate(sampler);
-    TraceOutcome outcome;
-    std::int64_t goal = std::clamp((plan.products - 2 * plan.deflation) / colours, fewest, limit);
-    while (outcome.samples < goal) {
-        take_samples_up_to(sampler, goal);
-        outcome = sum_of_terms(sampler.terms);
-        if (has_tolerance) goal = std::min(limit, next_goal(outcome, plan.tolerance));
-    }
+    const double exact_part = deflate(problem, work);
+    const std::int64_t goal =
+        std::clamp((plan.products - 2 * plan.deflation) / colours, fewest, limit);
+    const bool has_few_samples = limit > 1 && limit < fewest_trusted_samples;
+    TraceOutcome outcome = plan.may_choose_probes && colours > 1 && has_few_samples
+                               ? sample_jointly(problem, colouring, limit, work)
+                               : sample_independently({&problem, &probes, &colouring, work}, goal,
+                                                      limit, plan.tolerance);
     outcome.trace += exact_part;
     outcome.products = 2 * plan.deflation + outcome.samples * colours;
     return outcome;

@@ -23,22 +23,34 @@ struct TraceOutcome {
     double freedom = 0;  ///< of the error
     std::int64_t samples = 0;
     std::int64_t products = 0;
+    bool is_rough = false;  ///< the error rests on too few data to be trusted
 };
+
+inline bool is_rounding(const TraceOutcome& outcome) {
+    return outcome.error <= 1e-12 * std::abs(outcome.trace);
+}
 
 // ---- Sketches
 
 /// out = M in, for any number of vectors.
 void apply_in_blocks(const TraceProblem& problem, Vectors in, Vectors out);
 
-/// Sets Q to an orthonormal basis of M X, for Gaussian vectors X that no sample uses, and returns
-/// the R of M X = Q R. X is left in `work`, if that has as many vectors as Q. It may have fewer.
-SmallMatrix sketch_range(const TraceProblem& problem, Vectors Q, Vectors work);
+/// M X = unit Q R, where the unit is a power of two that brings R near 1.
+struct RangeFactors {
+    SmallMatrix R;
+    double unit = 1;
+};
+
+/// Sets Q to an orthonormal basis of M X, for Gaussian vectors X that no sample uses. X is left in
+/// `work`, if that has as many vectors as Q. It may have fewer.
+RangeFactors sketch_range(const TraceProblem& problem, Vectors Q, Vectors work);
 
 /// Its small matrices take 100 bytes times the square of this.
 constexpr std::int64_t most_sketch_vectors = 4096;
 
-/// XTrace with `count` probes, 2 to n, and twice as many products.
-TraceOutcome xtrace(const TraceProblem& problem, std::int64_t count);
+/// XTrace with a probe for every two products, of which there are at least 4. With n products or
+/// more, the exact trace.
+TraceOutcome xtrace(const TraceProblem& problem, std::int64_t products);
 
 // ---- Sampling by colours
 
@@ -59,7 +71,17 @@ struct SamplingPlan {
     std::int64_t products = 0;
     double tolerance = 0;
     std::int64_t max_products = 0;
+    bool may_choose_probes = false;  ///< for `sample_jointly`
 };
+
+struct Workspace {
+    Vectors deflated{};  ///< an orthonormal basis of what the samples leave out
+    Vectors x{}, Mx{};   ///< a block each
+};
+
+/// S samples of several colours, whose probes are drawn together so that even two give an error.
+TraceOutcome sample_jointly(const TraceProblem& problem, const Colouring& colouring, std::int64_t S,
+                            const Workspace& work);
 
 /// The exact trace on a sketched subspace, plus the mean of samples of the rest. A sample has one
 /// probe for each colour. Bad input if the products do not suffice for one.

@@ -20,7 +20,7 @@ void apply_in_blocks(const TraceProblem& problem, Vectors in, Vectors out) {
     }
 }
 
-SmallMatrix sketch_range(const TraceProblem& problem, Vectors Q, Vectors work) {
+RangeFactors sketch_range(const TraceProblem& problem, Vectors Q, Vectors work) {
     const VectorSpace& space = problem.space;
     prepare_blas(space);
     const Probes probes = make_probes(ProbeKind::gauss, space.n);
@@ -37,8 +37,9 @@ SmallMatrix sketch_range(const TraceProblem& problem, Vectors Q, Vectors work) {
             draw(first_sketch_probe + first + k, work.part(k, 1));
         apply_in_blocks(problem, work.part(0, count), Q.part(first, count));
     }
-    return orthonormalise(space, Q,
-                          [&](std::int64_t k, Vectors x) { draw(first_spare_probe + k, x); });
+    const double unit = rescale(space, {Q.data, Q.count * Q.length});
+    const auto spare = [&](std::int64_t k, Vectors x) { draw(first_spare_probe + k, x); };
+    return {orthonormalise(space, Q, spare), unit};
 }
 
 }  // namespace opencusp

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <climits>
 #include <cmath>
+#include <limits>
 
 #include "utils/blas_memory.h"
 
@@ -93,15 +94,18 @@ Vectors allocate_vectors(const VectorSpace& space, std::int64_t count,
 
 void put_entries(const VectorSpace& space, std::span<const Complex> entries,
                  std::span<const std::size_t> places, double real_factor, Vectors x) {
-    for (std::size_t k = 0; k < entries.size(); ++k) {
-        const std::size_t place = places.empty() ? k : places[k];
-        if (space.real) {
-            x.data[place] = real_factor * entries[k].real();
-        } else {
-            x.data[2 * place] = entries[k].real();
-            x.data[2 * place + 1] = entries[k].imag();
-        }
-    }
+    const double factor = space.real ? real_factor : 1;
+    for (std::size_t k = 0; k < entries.size(); ++k)
+        set_entry(space, x, places.empty() ? k : places[k], factor * entries[k]);
+}
+
+double rescale(const VectorSpace& space, std::span<double> values) {
+    double largest = std::numeric_limits<double>::min();
+    for (const double value : values) largest = std::max(largest, std::abs(value));
+    if (space.comm != MPI_COMM_NULL) largest = global_max(space.comm, largest);
+    const double unit = std::exp2(std::logb(largest));
+    for (double& value : values) value /= unit;
+    return unit;
 }
 
 // In pieces, so that the rounding error stays small for long vectors.
@@ -130,8 +134,8 @@ void prepare_blas(const VectorSpace& space) {
     on_all_ranks(space, [&] {
         if (space.indices.size() > INT_MAX)
             bad_input("deflation takes at most 2^31 - 1 entries on a rank; use more ranks");
+        reserve_blas_buffer(exit_failure);
     });
-    if (space.comm != MPI_COMM_NULL) reserve_blas_buffer(space.comm);
 }
 
 SmallMatrix overlaps(const VectorSpace& space, Vectors x, Vectors y) {

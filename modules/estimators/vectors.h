@@ -36,10 +36,24 @@ struct Vectors {
 Vectors allocate_vectors(const VectorSpace& space, std::int64_t count,
                          std::vector<double>& storage);
 
+/// One local entry of the vector x. A real space drops the imaginary part.
+inline void set_entry(const VectorSpace& space, Vectors x, std::size_t place, Complex entry) {
+    x.data[space.real ? place : 2 * place] = entry.real();
+    if (!space.real) x.data[2 * place + 1] = entry.imag();
+}
+
+inline Complex entry_at(const VectorSpace& space, Vectors x, std::size_t place) {
+    return space.real ? x.data[place] : Complex(x.data[2 * place], x.data[2 * place + 1]);
+}
+
 /// Writes `entries` to these local `places` of the vector x, or to all if there are no places. A
 /// real space gets the real parts, times `real_factor`.
 void put_entries(const VectorSpace& space, std::span<const Complex> entries,
                  std::span<const std::size_t> places, double real_factor, Vectors x);
+
+/// Divides the values by a power of two near the largest on any rank, and returns it. Their squares
+/// then neither overflow nor vanish. Collective.
+double rescale(const VectorSpace& space, std::span<double> values);
 
 /// Re x_k^+ y_k for each k. Fails if one is not finite. Collective.
 std::vector<double> real_products(const VectorSpace& space, Vectors x, Vectors y);
@@ -56,7 +70,7 @@ struct SmallMatrix {
     }
 };
 
-/// Bad input if BLAS cannot work on vectors of this space. Call it before what follows. Collective.
+/// Throws if BLAS cannot work on vectors of this space. Call it before what follows. Collective.
 void prepare_blas(const VectorSpace& space);
 
 /// The matrix x^+ y. Collective.

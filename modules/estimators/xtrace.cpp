@@ -7,9 +7,11 @@
 #include <cblas.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "estimators/estimators.h"
 #include "opencusp/stats.h"
+#include "probes/averages.h"
 
 namespace opencusp {
 namespace {
@@ -22,7 +24,9 @@ constexpr std::int64_t most_partners = 16;
 /// Two directions s_i at a smaller angle than this do not define a plane to working precision.
 constexpr double least_angle = 1e-6;
 
+/// Of M / unit.
 struct Sketch {
+    double unit = 1;
     double n = 0;
     std::vector<double> squares;  ///< |x_i|^2
     SmallMatrix R, W, T;          ///< Q^+ M X, Q^+ X and (M Q)^+ X
@@ -84,11 +88,12 @@ Sketch make_sketch(const TraceProblem& problem, std::int64_t count) {
     const Vectors X = all.part(0, count);
     const Vectors Q = all.part(count, count);
     const Vectors MQ = all.part(2 * count, count);
-    const SmallMatrix R = sketch_range(problem, Q, X);
+    const auto [R, unit] = sketch_range(problem, Q, X);
     apply_in_blocks(problem, Q, MQ);
+    for (double& entry : std::span(MQ.data, count * MQ.length)) entry /= unit;
 
-    Sketch sketch{static_cast<double>(space.n), real_products(space, X, X), R,
-                  overlaps(space, Q, X), overlaps(space, MQ, X)};
+    Sketch sketch{unit, static_cast<double>(space.n), real_products(space, X, X),
+                  R,    overlaps(space, Q, X),        overlaps(space, MQ, X)};
     for (const double term : real_products(space, Q, MQ)) sketch.trace_H += term;
     const SmallMatrix H = overlaps(space, Q, MQ);
     sketch.S = own_directions(R);
@@ -153,20 +158,63 @@ double mean_covariance(const Sketch& sketch, const std::vector<double>& samples)
     return sum / (count * partners);
 }
 
+/// Each sample has to probe its own direction s_i, which the others deflate. This is the least
+/// square of M along s_i, less the mean of M over all that the sample probes. It is large only if
+/// every sample lacks a direction that matters, and these directions then tend to be the same.
+double common_noise(const Sketch& sketch, const std::vector<double>& samples) {
+    const double dimensions = sketch.n - samples.size() + 1;
+    double least = INFINITY;
+    for (std::int64_t i = 0; i < std::ssize(samples); ++i) {
+        const double along = scalar_product(sketch.S.column(i), sketch.HS.column(i)).real();
+        const double probed = samples[i] - (sketch.trace_H - along);
+        least = std::min(least, std::pow(along - probed / dimensions, 2));
+    }
+    return least;
+}
+
+/// The sum of the diagonal, from a product with each unit vector.
+TraceOutcome trace_of_diagonal(const TraceProblem& problem) {
+    const VectorSpace& space = problem.space;
+    const auto n = static_cast<std::int64_t>(space.n);
+    const std::int64_t block = std::min(problem.block, n);
+    std::vector<double> storage;
+    const Vectors all = allocate_vectors(space, 2 * block, storage);
+    TraceOutcome outcome{.error = 0, .freedom = INFINITY, .products = n};
+    for (std::int64_t first = 0; first < n; first += block) {
+        const Vectors x = all.part(0, std::min(block, n - first));
+        const Vectors Mx = all.part(block, x.count);
+        for (std::int64_t k = 0; k < x.count; ++k)
+            for (std::size_t place = 0; place < space.indices.size(); ++place)
+                set_entry(space, x.part(k, 1), place,
+                          std::cmp_equal(space.indices[place], first + k) ? 1 : 0);
+        problem.apply(x, Mx);
+        for (const double term : real_products(space, x, Mx)) outcome.trace += term;
+    }
+    return outcome;
+}
+
 }  // namespace
 
 // The scatter of the samples measures their variance less their covariance. So the variance of
-// their mean is the usual estimate plus the covariance, which is taken as 0 if it comes out less.
-TraceOutcome xtrace(const TraceProblem& problem, std::int64_t count) {
+// their mean is the usual estimate plus the covariance. The estimate of that has very long tails
+// where the probes just suffice for the dominant singular values, since it leaves out two of them.
+// So it is kept within the range that the true one takes (`make check-coverage`).
+TraceOutcome xtrace(const TraceProblem& problem, std::int64_t products) {
+    if (std::cmp_greater_equal(products, problem.space.n)) return trace_of_diagonal(problem);
+    const std::int64_t count = products / 2;
     const Sketch sketch = make_sketch(problem, count);
     std::vector<double> samples(count);
     for (std::int64_t i = 0; i < count; ++i)
         samples[i] = deflated_sample(sketch, i, {own_direction(sketch, i)});
     const Moments moments = moments_of(samples);
-    const double variance =
-        sample_variance(moments) / count + std::max(mean_covariance(sketch, samples), 0.0);
-    if (!std::isfinite(variance)) fail("XTrace has overflowed; scale the operator");
-    return {moments.mean, std::sqrt(variance), static_cast<double>(count - 1), count, 2 * count};
+    const double usual = sample_variance(moments) / count;
+    const double common = common_noise(sketch, samples);
+    const double covariance = std::clamp(mean_covariance(sketch, samples),
+                                         std::max(usual / 4, common / 4), usual + 2 * common);
+    TraceOutcome outcome{sketch.unit * moments.mean, sketch.unit * std::sqrt(usual + covariance),
+                         static_cast<double>(count - 1), count, 2 * count};
+    outcome.is_rough = count < fewest_trusted_samples && !is_rounding(outcome);
+    return outcome;
 }
 
 }  // namespace opencusp

@@ -3,6 +3,7 @@
 
 #include "opencusp/opencusp.h"
 #include "opencusp/probes.h"
+#include "probes/averages.h"
 #include "probes/c_status.h"
 
 namespace opencusp {
@@ -87,7 +88,8 @@ int opencusp_trace(const opencusp_layout* layout, const opencusp_options* option
         if (rule.tolerance > 0 && estimate.error > rule.tolerance)
             return Status{OPENCUSP_NOT_CONVERGED,
                           "the error is still above the tolerance after max_samples"};
-        return Status{};
+        return valid_result(result->samples, result->samples < fewest_trusted_samples,
+                            options->estimator, rule.tolerance);
     });
 }
 

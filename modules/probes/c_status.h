@@ -35,6 +35,20 @@ int status_of(opencusp_message* message, const Work& work) noexcept {
     }
 }
 
+/// A valid result, with a warning if its error deserves one. `is_rough`: it rests on few data.
+inline Status valid_result(std::int64_t samples, bool is_rough, int estimator, double tolerance) {
+    if (samples == 1) return {OPENCUSP_OK, "there is only one sample, which has no error"};
+    if (is_rough)
+        return {OPENCUSP_OK,
+                "the error rests on few samples, or on few elements of the matrix, and may be too "
+                "small; take more products or samples"};
+    if (tolerance > 0 && (estimator == OPENCUSP_MUB || estimator == OPENCUSP_MUBW))
+        return {OPENCUSP_OK,
+                "mub and mubw can have rare, far outliers, and a tolerance favours runs that have "
+                "missed them; use z4"};
+    return {};
+}
+
 inline void require_running_mpi() {
     int initialised = 0;
     int finalised = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "opencusp/probes.h"
+#include "probes/averages.h"
 #include "utils/group_errors.h"
 
 namespace opencusp {
@@ -25,27 +26,17 @@ double real_product(std::span<const Complex> x, std::span<const Complex> y) {
     return sum;
 }
 
-/// Welford's update of the mean and of the sum of squared deviations from it.
-void add_sample(const Sample& sample, TraceEstimate& estimate, double& squares) {
-    estimate.samples.push_back(sample);
-    const auto count = static_cast<double>(estimate.samples.size());
-    const double deviation = sample.estimate - estimate.mean;
-    estimate.mean += deviation / count;
-    squares += deviation * (sample.estimate - estimate.mean);
-    estimate.error = count > 1 ? std::sqrt(squares / (count * (count - 1))) : NAN;
-}
-
 std::int64_t fewest_samples(const SampleRule& rule) {
-    return rule.tolerance > 0 ? std::max(rule.count, fewest_samples_to_stop) : rule.count;
+    if (rule.tolerance == 0) return rule.count;
+    return std::max(rule.count,
+                    std::clamp(rule.limit, fewest_samples_to_stop, least_freedom_to_stop + 1));
 }
 
 /// The number of samples that the rule is expected to need. It is the number at hand, if they do.
-std::int64_t expected_samples(const SampleRule& rule, const TraceEstimate& estimate) {
-    const auto done = static_cast<std::int64_t>(estimate.samples.size());
-    if (done < fewest_samples(rule)) return fewest_samples(rule);
-    if (rule.tolerance <= 0 || estimate.error <= rule.tolerance || done >= rule.limit) return done;
-    const double needed = done * std::pow(estimate.error / rule.tolerance, 2);
-    return std::max(done + 1, static_cast<std::int64_t>(std::min<double>(rule.limit, needed)));
+std::int64_t expected_samples(const SampleRule& rule, const Average& average) {
+    if (average.count < fewest_samples(rule)) return fewest_samples(rule);
+    if (rule.tolerance == 0 || average.count >= rule.limit) return average.count;
+    return std::min(rule.limit, samples_for_tolerance(average, rule.tolerance));
 }
 
 /// The samples `numbers`, of which each rank takes an equal part.
@@ -100,7 +91,7 @@ TraceEstimate average_samples(MPI_Comm across, const SampleRule& rule,
     MPI_Comm_size(across, &ranks);
 
     TraceEstimate estimate;
-    double squares = 0;
+    Tally tally;
     for (std::int64_t done = 0, expected = fewest_samples(rule); done < expected;) {
         // Samples beyond the first that meets the tolerance are wasted, so approach it by halves.
         const bool is_certain = done < fewest_samples(rule);
@@ -110,8 +101,12 @@ TraceEstimate average_samples(MPI_Comm across, const SampleRule& rule,
                 : ranks * std::max<std::int64_t>(1, (expected - done) / (2 * std::int64_t{ranks}));
         const std::int64_t count = ranks == 1 ? 1 : std::min(wanted, ranks * longest_round);
         for (const Sample& next : take_round(across, ranks, {done, done + count}, sample)) {
-            add_sample(next, estimate, squares);
-            expected = expected_samples(rule, estimate);
+            estimate.samples.push_back(next);
+            add_to_tally(tally, next.estimate);
+            const Average average = average_of({&tally, 1});
+            estimate.mean = average.mean;
+            estimate.error = average.error;
+            expected = expected_samples(rule, average);
             if (++done == expected) break;
         }
         if (observer) observer(done, expected);

@@ -8,8 +8,6 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "opencusp/utils.h"
-
 extern "C" {
 [[gnu::weak]] int openblas_get_num_threads();
 [[gnu::weak]] void* blas_memory_alloc(int place);
@@ -43,19 +41,22 @@ void shed_blas_threads(char** argv) {
     execv(std::filesystem::read_symlink("/proc/self/exe", ignored).c_str(), argv);
 }
 
-void reserve_blas_buffer(MPI_Comm comm) {
-    share_errors(comm, [] {
-        if (blas_memory_alloc == nullptr || address_limit() == RLIM_INFINITY) return;
-        void* const trial = mmap(nullptr, blas_buffer_bytes, PROT_READ | PROT_WRITE,
-                                 MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (trial == MAP_FAILED)
-            bad_input(
-                "OpenBLAS needs %s of memory on each rank, and the ulimit of %s leaves less. Raise "
-                "ulimit -v or -d.",
-                bytes_text(blas_buffer_bytes).c_str(), bytes_text(address_limit()).c_str());
-        munmap(trial, blas_buffer_bytes);
-        blas_memory_free(blas_memory_alloc(0));  // OpenBLAS keeps it for the next call
-    });
+void reserve_blas_buffer(ExitStatus status) {
+    thread_local bool is_mapped = false;  // a second trial would ask for the room twice
+    if (is_mapped || blas_memory_alloc == nullptr || address_limit() == RLIM_INFINITY) return;
+    void* const trial = mmap(nullptr, blas_buffer_bytes, PROT_READ | PROT_WRITE,
+                             MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    const bool has_threads = openblas_get_num_threads != nullptr && openblas_get_num_threads() > 1;
+    if (trial == MAP_FAILED)
+        throw Error(
+            status,
+            format("OpenBLAS needs %s of memory for each thread, and the ulimit of %s leaves "
+                   "less. Raise ulimit -v or -d%s.",
+                   bytes_text(blas_buffer_bytes).c_str(), bytes_text(address_limit()).c_str(),
+                   has_threads ? ", or set OPENBLAS_NUM_THREADS=1" : ""));
+    munmap(trial, blas_buffer_bytes);
+    blas_memory_free(blas_memory_alloc(0));  // OpenBLAS keeps it for the next call
+    is_mapped = true;
 }
 
 }  // namespace opencusp

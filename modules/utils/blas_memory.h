@@ -3,7 +3,7 @@
 // BLAS, the functions here do nothing.
 #pragma once
 
-#include <mpi.h>
+#include "opencusp/utils.h"
 
 namespace opencusp {
 
@@ -11,7 +11,7 @@ namespace opencusp {
 /// of the limit, this starts the program anew without them. Call it before MPI_Init.
 void shed_blas_threads(char** argv);
 
-/// Has the calling thread's buffer mapped now. Bad input if there is no room for it. Collective.
-void reserve_blas_buffer(MPI_Comm comm);
+/// Has the calling thread's buffer mapped now, or throws an Error of this status. Not collective.
+void reserve_blas_buffer(ExitStatus status);
 
 }  // namespace opencusp

@@ -33,13 +33,22 @@ double srun_tasks() {
                                                               : 0;
 }
 
+/// Whether the launcher gives MPI a way to join the processes. srun --mpi=none does not.
+bool has_interface() {
+    for (const char* name :
+         {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "ALPS_APP_PE", "FLUX_JOB_ID"})
+        if (std::getenv(name) != nullptr) return true;
+    return false;
+}
+
 }  // namespace
 
 bool has_launcher() {
-    for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID",
-                             "ALPS_APP_PE", "FLUX_JOB_ID"})
-        if (std::getenv(name) != nullptr) return true;
-    return false;
+    return has_interface() || std::getenv("SLURM_STEP_ID") != nullptr;
+}
+
+bool starts_alone() {
+    return !has_interface() && (!has_launcher() || srun_tasks() <= 1);
 }
 
 void require_joined_ranks() {
@@ -52,13 +61,15 @@ void require_joined_ranks() {
         bad_input(
             "srun has started %.0f tasks, but MPI has not joined them, so each would run alone and "
             "write the same files. Use srun --mpi=pmix or --mpi=pmi2 (see srun --mpi=list), or "
-            "mpirun. If each task has a run of its own, set SLURM_STEP_NUM_TASKS=1 in it.",
+            "mpirun. If each task has a run of its own, use srun --mpi=none and set "
+            "SLURM_STEP_NUM_TASKS=1 in the task.",
             tasks);
     if (launched > 1)
         bad_input(
             "the launcher has started %.0f ranks, but MPI has not joined them, so each would run "
             "alone and write the same files. Use the mpirun of the MPI that openCusp was built "
-            "with.",
+            "with. If each is a task of srun with a run of its own, use srun --mpi=none and set "
+            "SLURM_STEP_NUM_TASKS=1 in the task.",
             launched);
 }
 

@@ -8,6 +8,9 @@ namespace opencusp {
 /// Whether mpirun or a batch system's launcher started this process.
 bool has_launcher();
 
+/// Whether MPI has no other process to join: there is no launcher, or this is a lone task of srun.
+bool starts_alone();
+
 /// Bad input if a launcher has started several processes, and MPI takes this one to be alone. All
 /// of them would then write the same files.
 void require_joined_ranks();

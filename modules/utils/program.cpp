@@ -20,7 +20,7 @@
 namespace opencusp {
 namespace {
 
-/// The one mutable global: a signal handler can reach nothing else.
+/// A mutable global, since a signal handler can reach nothing else.
 std::atomic<int> received_signal = 0;
 
 void catch_stop_signals() {
@@ -46,6 +46,7 @@ void shorten_lone_start() {
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
+    unsetenv("SLURM_STEP_ID");  // or Open MPI 4 aborts, for want of an interface to srun
 }
 
 void serve(const Program& program, const std::vector<std::string>& words,
@@ -59,7 +60,8 @@ void serve(const Program& program, const std::vector<std::string>& words,
     } else {
         require_joined_ranks();
         choose_threads(MPI_COMM_WORLD);
-        if (program.stoppable) reserve_blas_buffer(MPI_COMM_WORLD);
+        if (program.stoppable)
+            share_errors(MPI_COMM_WORLD, [] { reserve_blas_buffer(exit_bad_input); });
         work(arguments);
     }
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
@@ -111,7 +113,7 @@ int run_program(int argc, char** argv, const Program& program,
     if (program.stoppable) catch_stop_signals();
     std::signal(SIGXFSZ, SIG_IGN);  // past ulimit -f, a write then fails as on a full disk
     keep_freed_memory();
-    if (!has_launcher()) shorten_lone_start();
+    if (starts_alone()) shorten_lone_start();
     int provided = 0;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
 
