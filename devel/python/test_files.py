@@ -1,6 +1,7 @@
 """The readers of the Python package. cusp-analyse must be in the PATH."""
 
 import importlib
+import pickle
 import subprocess
 import tempfile
 import unittest
@@ -11,6 +12,7 @@ import numpy as np
 import opencusp
 
 h5py: Any = importlib.import_module("h5py")
+pandas: Any = importlib.import_module("pandas")
 
 DATA = Path(__file__).resolve().parents[1] / "data"
 KEPT = DATA / "format-1/measurements"
@@ -36,6 +38,17 @@ class Files(unittest.TestCase):
         self.assertEqual(table.parameters["size"], "5 4")
         self.assertEqual(table["cnfg"].dtype, np.int64)
 
+    def test_a_table_is_a_dict(self) -> None:
+        table = self.table_of("# openCusp 1.1.0\n# g = 5\n# cnfg y\n1 0.5 \n2 1.5 \n")
+        for copy in table, pickle.loads(pickle.dumps(table)):
+            self.assertEqual(
+                (list(copy), len(copy), copy.get("z")), (["cnfg", "y"], 2, None)
+            )
+            self.assertEqual(copy.parameters, {"g": "5"})
+            self.assertEqual(pandas.DataFrame(copy)["y"].tolist(), [0.5, 1.5])
+        with self.assertRaisesRegex(KeyError, "only cnfg y"):
+            table["z"]
+
     def test_bad_configurations_are_refused(self) -> None:
         good = np.ones((4, 4, 25))
         for text, fields, version in (
@@ -58,6 +71,7 @@ class Files(unittest.TestCase):
         for text, damaged in (
             ("not a table", "1 2\n"),
             ("in its header", whole[:60]),
+            ("two columns", whole.replace("trace error", "trace trace")),
             ("second table", whole + whole),
             ("2 values for 4", whole + "4 5 \n"),
             ("column trace", whole + "4 x 1 4 \n"),
@@ -74,12 +88,13 @@ class Files(unittest.TestCase):
         command = "cusp-analyse --table a.dat --column y --json a.json"
         printed = subprocess.check_output(command.split(), cwd=self.folder, text=True)
         row = self.table_of(printed).row("y")
-        exported = opencusp.load_results(self.folder / "a.json")["y"]
+        results = opencusp.load_results(self.folder / "a.json")
+        self.assertEqual(list(results), ["y"])
+        exported = results["y"]
 
         direct = table.observable("y")
         difference = direct - exported
-        for observable in direct, exported, difference:
-            observable.gamma_method()
+        difference.gamma_method()
         for observable in direct, exported:
             self.assertAlmostEqual(observable.value, values.mean(), 13)
             self.assertAlmostEqual(observable.dvalue, row["error"], 10)

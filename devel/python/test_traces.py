@@ -1,10 +1,15 @@
 """opencusp.trace and its helpers. The class Ranks also runs under mpirun."""
 
+import contextlib
+import ctypes
 import importlib
 import os
+import signal
 import subprocess
 import sys
+import threading
 import unittest
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -26,13 +31,31 @@ def operator_of(matvec: Any, n: int = N, dtype: type = float, **more: Any) -> An
     return linalg.LinearOperator((n, n), matvec=matvec, dtype=dtype, **more)
 
 
-class Traces(unittest.TestCase):
+def run_python(script: str, **environment: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        [sys.executable, "-c", script],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        check=False,
+        timeout=120,
+    )
+
+
+class Quiet(unittest.TestCase):
+    def setUp(self) -> None:
+        warnings.filterwarnings("ignore", "the error rests on few")
+
+
+class Traces(Quiet):
     def test_every_kind_of_operator_gives_the_same(self) -> None:
         for dense in REAL, COMPLEX, np.round(9 * REAL).astype(int):
             # XTrace tells a matrix from its transpose and from its conjugate.
             expected = opencusp.trace(dense, 8, estimator="xtrace")
             for given in (
                 dense.tolist(),
+                dense.astype(object),
+                np.ma.array(dense),
                 np.asfortranarray(dense),
                 sparse.csr_matrix(dense),
                 sparse.coo_array(dense),
@@ -43,6 +66,92 @@ class Traces(unittest.TestCase):
                     found = opencusp.trace(given, 8, estimator="xtrace", block=block)
                     self.assertAlmostEqual(found.trace, expected.trace, 9)
                     self.assertAlmostEqual(found.error, expected.error, 9)
+
+    def test_solvers_get_vectors_of_their_own_dtype(self) -> None:
+        for dense, single in (REAL, np.float32), (COMPLEX, np.complex64):
+            factors = linalg.splu(sparse.csc_matrix(dense.astype(single)))
+            inverse = operator_of(factors.solve, dtype=single, matmat=factors.solve)
+            exact = np.trace(np.linalg.inv(dense)).real
+            for block in 1, 4:
+                found = opencusp.trace(inverse, estimator="xtrace", block=block)
+                self.assertAlmostEqual(found.trace, exact, 3)
+                # In a complex task, a real solver still gets real vectors.
+                found = opencusp.trace(
+                    COMPLEX, estimator="xtrace", block=block, subtract=(inverse, 0)
+                )
+                self.assertAlmostEqual(found.trace, np.trace(COMPLEX).real - exact, 3)
+
+    def test_a_complex_approximation_to_a_real_solver(self) -> None:
+        solver = operator_of(lambda x: REAL @ x.astype(float, casting="safe"))
+        found = opencusp.trace(solver, subtract=(COMPLEX, np.trace(COMPLEX)))
+        self.assertAlmostEqual(found.trace, np.trace(REAL), 12)
+
+    def test_a_product_may_reuse_its_buffer(self) -> None:
+        buffer = np.empty(N)
+        reusing = operator_of(lambda x: np.dot(REAL, x.ravel(), out=buffer))
+        unit = linalg.aslinearoperator(np.eye(N))
+        for given, dense in (reusing, REAL), (2 * reusing + unit, 2 * REAL + np.eye(N)):
+            found = opencusp.trace(given, block=8)
+            self.assertAlmostEqual(found.trace, opencusp.trace(dense).trace, 12)
+
+    def test_a_signal_while_the_library_works_reaches_the_caller(self) -> None:
+        def expired(*_: Any) -> None:
+            raise TimeoutError
+
+        def starting_timer(x: Any) -> Any:
+            if delays:
+                signal.setitimer(signal.ITIMER_REAL, delays.pop())
+            return x
+
+        self.addCleanup(
+            signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, expired)
+        )
+        hook = sys.unraisablehook
+        for moment in range(20):
+            delays = [0.001 + 0.0003 * moment]
+            with self.assertRaises(TimeoutError):
+                opencusp.trace(operator_of(starting_timer, 100_000), 10_000)
+            self.assertIs(sys.unraisablehook, hook)
+
+    def test_an_exception_sent_to_a_thread_leaves_no_result(self) -> None:
+        def trace_in_thread() -> None:
+            with contextlib.suppress(TimeoutError, RuntimeError):
+                results.append(opencusp.trace(operator_of(starting, 100_000), 1000))
+
+        def starting(x: Any) -> Any:
+            has_started.set()
+            return x
+
+        self.addCleanup(setattr, sys, "unraisablehook", sys.unraisablehook)
+        sys.unraisablehook = lambda _: None
+        results: list[opencusp.Estimate] = []
+        has_started = threading.Event()
+        thread = threading.Thread(target=trace_in_thread)
+        thread.start()
+        has_started.wait()
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(
+            ctypes.c_ulong(thread.ident or 0), ctypes.py_object(TimeoutError)
+        )
+        thread.join()
+        self.assertEqual(results, [])
+
+    def test_openblas_without_room_fails_and_with_room_works_again(self) -> None:
+        script = """if True:
+            import resource, opencusp, scipy.sparse.linalg
+            M = scipy.sparse.identity(4000, format="csr")
+            opencusp.trace(M)
+            used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+            hard = resource.getrlimit(resource.RLIMIT_AS)[1]
+            for room in 60, 200:
+                resource.setrlimit(resource.RLIMIT_AS, (used + room * 2**20, hard))
+                for options in {"estimator": "xtrace"}, {"deflation": 8}:
+                    try:
+                        print(opencusp.trace(M, **options).products)
+                    except RuntimeError as error:
+                        print("ulimit" in str(error))
+        """
+        done = run_python(script, OPENBLAS_NUM_THREADS="1")
+        self.assertEqual(done.stdout.split(), ["True", "True", "64", "64"], done.stderr)
 
     def test_the_estimate_is_the_mean_over_the_vectors_given(self) -> None:
         blocks: list[NDArray[Any]] = []
@@ -97,6 +206,8 @@ class Traces(unittest.TestCase):
         self.assertEqual(caught.exception.estimate.products, 100)
         with self.assertWarnsRegex(UserWarning, "no error"):
             opencusp.trace(REAL, 1)
+        with self.assertWarnsRegex(UserWarning, "few samples"):
+            opencusp.trace(REAL, 4)
 
     def test_lattice_colours(self) -> None:
         red_black = np.indices((4, 6)).sum(axis=0).ravel() % 2
@@ -110,9 +221,20 @@ class Traces(unittest.TestCase):
         def interrupted(_x: Any) -> None:
             raise KeyboardInterrupt("by the user")
 
+        untyped = operator_of(COMPLEX.dot)
+        untyped.dtype = None
+        masked = np.ma.masked_greater(REAL, 1)
         mistakes: list[tuple[type[BaseException], str, Any, dict[str, Any]]] = [
             (ValueError, "square", REAL[1:], {}),
             (TypeError, "LinearOperator", np.sin, {}),
+            (TypeError, "LinearOperator", linalg.splu(sparse.csc_matrix(REAL)), {}),
+            (TypeError, "must hold numbers", [["1", "2"], ["3", "4"]], {}),
+            (TypeError, "not numbers", [[1, {}], [3, 4]], {}),
+            (TypeError, "no dtype", untyped, {}),
+            (ValueError, "masked", masked, {}),
+            (ValueError, "masked", list(masked), {}),
+            (ValueError, "masked", REAL, {"subtract": (masked, 0)}),
+            (ValueError, "masked", REAL, {"colours": np.ma.masked_equal(range(N), 3)}),
             (RuntimeError, "not finite", REAL * np.nan, {}),
             (KeyboardInterrupt, "by the user", operator_of(interrupted), {}),
             (TypeError, "real dtype", operator_of(COMPLEX.dot), {}),
@@ -140,18 +262,30 @@ class Traces(unittest.TestCase):
         self.assertIn("from 128 solves", printed)
 
     def test_a_missing_library_is_explained(self) -> None:
-        done = subprocess.run(
-            [sys.executable, "-c", "import opencusp; opencusp.prime(5)"],
-            env=os.environ | {"OPENCUSP_LIBRARY": "/absent/libopencusp.so.1"},
-            capture_output=True,
-            text=True,
-            check=False,
-        )
+        script = "import opencusp; opencusp.prime(5)"
+        done = run_python(script, OPENCUSP_LIBRARY="/absent/libopencusp.so.1")
         self.assertIn("set OPENCUSP_LIBRARY", done.stderr)
 
+    def test_the_cure_for_another_mpi_makes_pip_build_anew(self) -> None:
+        script = """if True:
+            import sys, unittest.mock, opencusp
+            class Alone:  # of an MPI that the library does not see running
+                def allgather(self, value):
+                    return [value]
+            sys.modules["mpi4py.MPI"] = unittest.mock.Mock(Intracomm=Alone, _addressof=id)
+            opencusp.trace([[1]], comm=Alone())
+        """
+        cure = run_python(script).stderr.split("`")[-2].split()
+        self.assertEqual(cure[:2], ["pip", "install"])
+        # Without an index, pip can only succeed by skipping the installed package.
+        command = [sys.executable, "-m", *cure, "--no-index", "--dry-run"]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        self.assertIn("No matching distribution", done.stderr)
 
-class Ranks(unittest.TestCase):
+
+class Ranks(Quiet):
     def setUp(self) -> None:
+        super().setUp()
         self.comm = importlib.import_module("mpi4py.MPI").COMM_WORLD
         owners = max(self.comm.size - 1, 1)  # the last of several has no entries
         self.mine = np.flatnonzero(np.arange(N) % owners == self.comm.rank)

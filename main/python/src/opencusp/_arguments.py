@@ -29,10 +29,18 @@ def whole_number(name: str, value: int, bits: int = 63) -> int:
     return number
 
 
+def refuse_mask(name: str, values: Any) -> None:
+    if np.ma.is_masked(values):
+        raise ValueError(
+            f"{name} has masked entries; say what they stand for, as with .filled(0)"
+        )
+
+
 def whole_numbers(
     name: str, values: ArrayLike, dtype: type[Any], count: int | None = None
 ) -> NDArray[Any]:
     """The values as a flat C array of an unsigned type."""
+    refuse_mask(f"the array of {name}", values)
     array = np.asarray(values).ravel()
     if count is not None and array.size != count:
         raise ValueError(f"there are {array.size} {name} for {count} entries")
@@ -52,8 +60,8 @@ def on_all_ranks(comm: Any) -> Iterator[None]:
         return
     try:
         yield
-    except Exception as error:
-        comm.allgather(str(error))
+    except BaseException as error:
+        comm.allgather(str(error) or type(error).__name__)
         raise
     for rank, text in enumerate(comm.allgather(None)):
         if text is not None:

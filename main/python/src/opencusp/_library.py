@@ -100,10 +100,10 @@ def library() -> ctypes.CDLL:
         loaded = ctypes.CDLL(path)
         estimate = loaded.opencusp_estimate
     except (OSError, AttributeError) as error:
-        raise OSError(
-            f"cannot use openCusp's library ({error}). Run `make install` and put its "
-            f"bin in the PATH, or set OPENCUSP_LIBRARY to the path of {SONAME}."
-        ) from None
+        cure = f"set OPENCUSP_LIBRARY to the path of {SONAME}"
+        if not os.environ.get("OPENCUSP_LIBRARY"):
+            cure += ", or run `make install` and put its bin in the PATH"
+        raise OSError(f"cannot use openCusp's library ({error}); {cure}") from None
     estimate.argtypes = [POINTER(Task), POINTER(Outcome), c_size_t, POINTER(Message)]
     loaded.opencusp_init_task.argtypes = [POINTER(Task), c_size_t]
     loaded.opencusp_init_task.restype = None

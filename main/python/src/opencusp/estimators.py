@@ -1,7 +1,6 @@
 """Traces of arrays, sparse matrices and LinearOperators, by opencusp_estimate."""
 
 import ctypes
-import importlib
 import math
 import warnings
 from collections.abc import Sequence
@@ -18,10 +17,17 @@ from opencusp._arguments import (
     whole_number,
     whole_numbers,
 )
+from opencusp._callbacks import Callbacks
+from opencusp._operators import Operator
 
 # An explicit matrix is applied to this many vectors at once, if they fit in these bytes.
 DEFAULT_BLOCK = 64
 BLOCK_BYTES = 2**26
+
+# Without the first two flags, pip keeps the installed package, or one that it built before.
+REBUILD_MPI4PY = (
+    "pip install --force-reinstall --no-cache-dir --no-binary mpi4py mpi4py"
+)
 
 
 @dataclass(frozen=True)
@@ -50,65 +56,7 @@ class NotConvergedError(RuntimeError):
         return f"{self.args[0]}: {self.estimate}"
 
 
-class _Operator:
-    """A caller's matrix, and the C callback that applies it."""
-
-    def __init__(self, name: str, given: Any) -> None:
-        sparse: Any = importlib.import_module("scipy.sparse")
-        linalg: Any = importlib.import_module("scipy.sparse.linalg")
-        if isinstance(given, (np.ndarray, list, tuple)):
-            given = np.asarray(given)
-        if not hasattr(given, "shape"):
-            raise TypeError(
-                f"{name} must be an array, a sparse matrix or a LinearOperator"
-            )
-        if len(given.shape) != 2 or given.shape[0] != given.shape[1]:
-            raise ValueError(f"{name} must be square, but has the shape {given.shape}")
-        self.is_explicit = isinstance(given, np.ndarray) or sparse.issparse(given)
-        self.matrix = given if self.is_explicit else linalg.aslinearoperator(given)
-        self.size = int(given.shape[0])
-        self.is_real = np.dtype(self.matrix.dtype).kind != "c"
-        self.name = name
-        self.raised: BaseException | None = None
-
-    def product(self, rows: NDArray[Any], by_blocks: bool) -> NDArray[Any]:
-        """The matrix times each row."""
-        if self.is_explicit:
-            return np.asarray(self.matrix @ rows.T).T
-        # A solver may overwrite its source, or keep it.
-        if by_blocks:
-            return np.asarray(self.matrix.matmat(rows.T.copy(order="F"))).T
-        return np.asarray(self.matrix.matvec(rows[0].copy())).reshape(rows.shape)
-
-    def callback(self, real: bool, by_blocks: bool) -> Any:
-        def rows_at(address: int, count: int) -> NDArray[Any]:
-            doubles = ctypes.c_double * (count * self.size * (1 if real else 2))
-            flat = np.ctypeslib.as_array(doubles.from_address(address))
-            return flat.view(float if real else complex).reshape(count, self.size)
-
-        def apply(count: int, source: int, target: int, _context: int | None) -> int:
-            try:
-                image = self.product(rows_at(source, count), by_blocks)
-                if image.shape != (count, self.size):
-                    raise ValueError(
-                        f"{self.name} gave the shape {image.T.shape}, "
-                        f"and not {(self.size, count)}"
-                    )
-                if real and np.iscomplexobj(image):
-                    raise TypeError(
-                        f"{self.name} has a real dtype, but gave a complex vector"
-                    )
-                rows_at(target, count)[...] = image
-            # ctypes would drop an exception, even KeyboardInterrupt, and carry on.
-            except BaseException as error:  # noqa: BLE001
-                self.raised = error
-                return 1
-            return 0
-
-        return c.BlockOperator(apply)
-
-
-def _default_block(operators: list[_Operator]) -> int:
+def _default_block(operators: list[Operator]) -> int:
     if not all(operator.is_explicit for operator in operators):
         return 1
     fitting = BLOCK_BYTES // (16 * max(operators[0].size, 1))
@@ -122,24 +70,29 @@ def _communicator_address(comm: Any) -> int:
     return int(mpi._addressof(comm))
 
 
-def _run(task: c.Task, operators: list[_Operator]) -> Estimate:
+def _run(task: c.Task, operators: list[Operator]) -> Estimate:
+    callbacks = Callbacks(bool(task.real), task.block > 1)
+    task.apply = callbacks.of(operators[0])
+    if len(operators) > 1:
+        task.subtract = callbacks.of(operators[1])
     outcome, message = c.Outcome(), c.Message()
-    status = c.library().opencusp_estimate(
-        task, outcome, ctypes.sizeof(outcome), message
+    status = callbacks.run(
+        lambda: c.library().opencusp_estimate(
+            task, outcome, ctypes.sizeof(outcome), message
+        )
     )
-    for operator in operators:
-        if operator.raised is not None:
-            raise operator.raised
     if str(message).startswith("MPI is not running"):
         raise RuntimeError(
             "openCusp finds no MPI running. Either mpi4py has not started it, or it uses "
-            "another MPI than openCusp was built with; then install it with "
-            "`pip install --no-binary mpi4py mpi4py`."
+            "another MPI than openCusp was built with. Then uninstall any MPI that pip has "
+            "installed, such as mpich, put the mpicc of openCusp's MPI first in the PATH, "
+            f"and run `{REBUILD_MPI4PY}`."
         )
     if status == c.BAD_ARGUMENT:
         raise ValueError(str(message))
     if status == c.FAILURE:
         raise RuntimeError(str(message))
+    callbacks.require_all(outcome.products)
     estimate = Estimate(
         outcome.trace, outcome.error, outcome.freedom, outcome.samples, outcome.products
     )
@@ -170,13 +123,14 @@ def trace(
     """Estimates Re Tr M from at most `products` products of M with a vector.
 
     operator: M, as an array, a sparse matrix or a LinearOperator, real or complex.
+        A LinearOperator in single precision gets such vectors. A mask is refused.
     estimator: "safe" suits any matrix, and "xtrace" one whose singular values decay
         fast. The others are "gauss", "z2", "z4", "mub", "mubw" and "mubq".
     colours: an integer for each entry. Each colour is probed by itself.
     deflation: the dimension of a subspace to trace exactly, at two products each.
     subtract: an approximation to M, and the real part of its exact trace.
-    tolerance: go on until the standard error is at most this. If `max_products` do
-        not suffice, NotConvergedError is raised.
+    tolerance: go on until the standard error is reliably at most this. If
+        `max_products` do not suffice, NotConvergedError is raised.
     block: the most vectors for one call of `matmat`. With 1, `matvec` is called. That
         is the default for a LinearOperator.
     seed, matrix: the same two give the same probes. Number your matrices.
@@ -189,12 +143,12 @@ def trace(
     task = c.Task()
     with on_all_ranks(comm):
         c.library().opencusp_init_task(task, ctypes.sizeof(task))
-        operators = [_Operator("the operator", operator)]
+        operators = [Operator("the operator", operator)]
         task.local_size = size = operators[0].size
         if subtract is not None:
             if not isinstance(subtract, tuple) or len(subtract) != 2:
                 raise TypeError("subtract must be a pair: an operator and its trace")
-            operators.append(_Operator("the subtracted operator", subtract[0]))
+            operators.append(Operator("the subtracted operator", subtract[0]))
             if operators[1].size != size:
                 raise ValueError("the subtracted operator has another size")
             task.subtract_trace = complex(subtract[1]).real
@@ -225,15 +179,13 @@ def trace(
             task.bases, task.basis_count = bases.ctypes.data, bases.size
 
     task.comm = address
-    task.real = real = all(each.is_real for each in operators)
     if comm is not None:
-        choices = comm.allgather((real, task.block))
-        task.real = real = all(is_real for is_real, _ in choices)
+        choices = comm.allgather((task.block, [each.is_real for each in operators]))
+        for k, each in enumerate(operators):
+            each.is_real = all(all(are_real[k : k + 1]) for _, are_real in choices)
         if block is None:
-            task.block = min(its_block for _, its_block in choices)
-    task.apply = operators[0].callback(real, task.block > 1)
-    if subtract is not None:
-        task.subtract = operators[1].callback(real, task.block > 1)
+            task.block = min(its_block for its_block, _ in choices)
+    task.real = operators[0].is_real
     return _run(task, operators)
 
 

@@ -6,7 +6,7 @@ import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,28 +34,30 @@ class Configuration:
         return self.fields[..., 2:8]
 
 
-@dataclass(frozen=True)
-class Table:
-    """`table["trace"]` is a column. `parameters` holds the header's values, as text."""
+class Table(dict[str, NDArray[Any]]):
+    """A dict of columns. `parameters` holds the header's values, as text."""
 
-    path: Path
-    parameters: dict[str, str]
-    columns: dict[str, NDArray[Any]]
+    def __init__(
+        self, path: Path, parameters: dict[str, str], columns: dict[str, NDArray[Any]]
+    ) -> None:
+        super().__init__(columns)
+        self.path = path
+        self.parameters = parameters
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        if name not in self.columns:
-            raise KeyError(
-                f"{self.path} has no column {name}, only {' '.join(self.columns)}"
-            )
-        return self.columns[name]
+    @property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        return self
+
+    def __missing__(self, name: str) -> NoReturn:
+        raise KeyError(f"{self.path} has no column {name}, only {' '.join(self)}")
 
     def row(self, label: str) -> dict[str, Any]:
         """The row that begins with this name, as in a table of results."""
-        labels = next(iter(self.columns.values())).tolist()
+        labels = next(iter(self.values())).tolist()
         if label not in labels:
             raise KeyError(f"{self.path} has no row {label}")
         place = labels.index(label)
-        return {name: column[place].item() for name, column in self.columns.items()}
+        return {name: column[place].item() for name, column in self.items()}
 
     def observable(self, name: str) -> Any:
         """The plain average of a column over the configurations, as a pyerrors.Obs.
@@ -63,7 +65,7 @@ class Table:
         Its ensemble is named as in the exports of cusp-analyse, so pyerrors knows how
         the two are correlated. No weights and no controls are applied.
         """
-        numbers = self.columns.get("cnfg")
+        numbers = self.get("cnfg")
         if numbers is None or np.any(np.diff(numbers) <= 0):
             raise ValueError(
                 f"{self.path} does not have one row for each configuration; "
@@ -75,28 +77,42 @@ class Table:
         stem, replica = ensemble, "0"
         if parts := re.fullmatch(r"(.+)-r(0|[1-9][0-9]*)", ensemble):
             stem, replica = parts.groups()
-        return optional_module("pyerrors", "errors").Obs(
+        observable = optional_module("pyerrors", "errors").Obs(
             [self[name].astype(float)],
             [f"{stem.replace('|', '_')}|r{replica}"],
             idl=[numbers.tolist()],
         )
+        return _with_error(name, observable)
 
 
-@dataclass(frozen=True)
-class Results:
-    """`results["f"]` is a pyerrors.Obs, or a pyerrors.Corr for a correlator.
+class Results(dict[str, Any]):
+    """A dict whose values are pyerrors.Obs, or pyerrors.Corr for correlators.
 
     `parameters` are those of the run. Exports of release 1.0.0 have none.
     """
 
-    observables: dict[str, Any]
-    parameters: dict[str, Any]
-    description: str
+    def __init__(
+        self, observables: dict[str, Any], parameters: dict[str, Any], description: str
+    ) -> None:
+        super().__init__(observables)
+        self.parameters = parameters
+        self.description = description
 
-    def __getitem__(self, name: str) -> Any:
-        if name not in self.observables:
-            raise KeyError(f"there is no {name}, only {' '.join(self.observables)}")
-        return self.observables[name]
+    @property
+    def observables(self) -> dict[str, Any]:
+        return self
+
+    def __missing__(self, name: str) -> NoReturn:
+        raise KeyError(f"there is no {name}, only {' '.join(self)}")
+
+
+def _with_error(name: str, observable: Any) -> Any:
+    """pyerrors shows an error of 0 until its gamma_method has run."""
+    try:
+        observable.gamma_method()
+    except ValueError as error:
+        warnings.warn(f"pyerrors finds no error for {name}: {error}", stacklevel=3)
+    return observable
 
 
 def _plain(value: Any) -> Any:
@@ -149,6 +165,8 @@ def load_table(path: str | os.PathLike[str]) -> Table:
     names = lines[start - 1][1:].split()
     if start in (1, len(lines)) or "=" in names:
         raise ValueError(f"{path} is cut off in its header")
+    if len(set(names)) < len(names):
+        raise ValueError(f"{path} has two columns of one name")
     settings = (line[1:].partition(" = ") for line in lines[1 : start - 1])
     parameters = {
         name.strip(): value.strip() for name, is_set, value in settings if is_set
@@ -180,16 +198,15 @@ def load_table(path: str | os.PathLike[str]) -> Table:
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
-    """Reads an export of cusp-analyse, such as dat/physics.results.json.
-
-    Call `gamma_method()` on an observable before you ask for its error.
-    """
+    """Reads an export of cusp-analyse, such as dat/physics.results.json."""
     text = Path(path).read_text(encoding="utf-8", errors="replace")
     reader = optional_module("pyerrors.input.json", "errors")
     try:
         loaded = reader.import_json_string(text, verbose=False, full_output=True)
     except (ValueError, KeyError) as error:
         raise ValueError(f"{path} is not an export of cusp-analyse: {error}") from None
-    observables = {entry.tag: entry for entry in loaded["obsdata"]}
+    observables = {
+        entry.tag: _with_error(entry.tag, entry) for entry in loaded["obsdata"]
+    }
     parameters = json.loads(text).get("parameters", {})
     return Results(observables, parameters, loaded["description"])
