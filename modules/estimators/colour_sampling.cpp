@@ -19,7 +19,7 @@ struct ColourSampler {
     const Colouring* colouring = nullptr;
     Workspace work{};
     std::vector<Complex> entries{};
-    std::vector<Tally> terms{};  ///< one for each colour
+    std::vector<TermMoments> terms{};  ///< one for each colour
 };
 
 /// Probe `number` belongs to the colour number % colours, and is zero on all others.
@@ -57,7 +57,7 @@ void take_samples_up_to(ColourSampler& sampler, std::int64_t samples) {
         sampler.problem->apply(x, Mx);
         const std::vector<double> products = real_products(space, x, Mx);
         for (std::int64_t k = 0; k < x.count; ++k)
-            add_to_tally(sampler.terms[(first + k) % colours], products[k]);
+            add_to_term(sampler.terms[(first + k) % colours], products[k]);
     }
 }
 
@@ -70,7 +70,7 @@ TraceOutcome sample_independently(ColourSampler sampler, std::int64_t goal, std:
         sampler.entries.resize(space.indices.size());
         sampler.terms.resize(sampler.colouring->start.size() - 1);
     });
-    Average average;
+    SampleAverage average;
     while (average.count < goal) {
         take_samples_up_to(sampler, goal);
         average = average_of(sampler.terms);

@@ -6,13 +6,13 @@
 
 namespace opencusp {
 
-void add_to_tally(Tally& tally, double x) {
-    const Wide before = tally.count++;
-    const Wide step = (x - tally.mean) / tally.count;
-    const Wide square = step * step * before * tally.count;
-    tally.mean += step;
-    tally.m3 += step * (square * (before - 1) - 3 * tally.m2);
-    tally.m2 += square;
+void add_to_term(TermMoments& term, double x) {
+    const Wide before = term.count++;
+    const Wide step = (x - term.mean) / term.count;
+    const Wide square = step * step * before * term.count;
+    term.mean += step;
+    term.m3 += step * (square * (before - 1) - 3 * term.m2);
+    term.m2 += square;
 }
 
 // The freedom is Welch and Satterthwaite's, with the squares of the variances corrected for their
@@ -20,15 +20,15 @@ void add_to_tally(Tally& tally, double x) {
 //
 // A run that has missed the long tail of skewed samples has both a shifted mean and a small error,
 // and so stops early. To first order in 1 / count, that biases the mean by -m3 / (m2 count).
-Average average_of(std::span<const Tally> terms) {
+SampleAverage average_of(std::span<const TermMoments> terms) {
     Wide mean = 0, m2 = 0, m3 = 0, m2_squares = 0;
-    for (const Tally& term : terms) {
+    for (const TermMoments& term : terms) {
         mean += term.mean;
         m2 += term.m2;
         m3 += term.m3;
         m2_squares += term.m2 * term.m2;
     }
-    Average average{terms[0].count, static_cast<double>(mean)};
+    SampleAverage average{terms[0].count, static_cast<double>(mean)};
     if (average.count < 2) return average;
 
     const auto each = static_cast<double>(average.count - 1);
@@ -42,7 +42,7 @@ Average average_of(std::span<const Tally> terms) {
 }
 
 // The squared error and the bias both fall as 1 / count.
-std::int64_t samples_for_tolerance(const Average& average, double tolerance) {
+std::int64_t samples_for_tolerance(const SampleAverage& average, double tolerance) {
     constexpr double tolerated_bias = 0.1;
     constexpr double beyond_any_limit = 1e15;
     const std::int64_t done = average.count;

@@ -33,7 +33,7 @@ std::int64_t fewest_samples(const SampleRule& rule) {
 }
 
 /// The number of samples that the rule is expected to need. It is the number at hand, if they do.
-std::int64_t expected_samples(const SampleRule& rule, const Average& average) {
+std::int64_t expected_samples(const SampleRule& rule, const SampleAverage& average) {
     if (average.count < fewest_samples(rule)) return fewest_samples(rule);
     if (rule.tolerance == 0 || average.count >= rule.limit) return average.count;
     return std::min(rule.limit, samples_for_tolerance(average, rule.tolerance));
@@ -91,7 +91,7 @@ TraceEstimate average_samples(MPI_Comm across, const SampleRule& rule,
     MPI_Comm_size(across, &ranks);
 
     TraceEstimate estimate;
-    Tally tally;
+    TermMoments term;
     for (std::int64_t done = 0, expected = fewest_samples(rule); done < expected;) {
         // Samples beyond the first that meets the tolerance are wasted, so approach it by halves.
         const bool is_certain = done < fewest_samples(rule);
@@ -102,8 +102,8 @@ TraceEstimate average_samples(MPI_Comm across, const SampleRule& rule,
         const std::int64_t count = ranks == 1 ? 1 : std::min(wanted, ranks * longest_round);
         for (const Sample& next : take_round(across, ranks, {done, done + count}, sample)) {
             estimate.samples.push_back(next);
-            add_to_tally(tally, next.estimate);
-            const Average average = average_of({&tally, 1});
+            add_to_term(term, next.estimate);
+            const SampleAverage average = average_of({&term, 1});
             estimate.mean = average.mean;
             estimate.error = average.error;
             expected = expected_samples(rule, average);
