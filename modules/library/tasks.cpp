@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "estimators/estimators.h"
-#include "probes/c_status.h"
+#include "library/status.h"
 #include "random/digest.h"
 
 namespace opencusp {

@@ -1,10 +1,10 @@
 // The functions of opencusp.h for plain probes. No exception leaves them.
 #include <cinttypes>
 
+#include "library/status.h"
 #include "opencusp/opencusp.h"
 #include "opencusp/probes.h"
 #include "probes/averages.h"
-#include "probes/c_status.h"
 
 namespace opencusp {
 namespace {
