@@ -2,18 +2,10 @@
 // Nothing here is collective: call it on one rank.
 #pragma once
 
-#include <string>
-
 #include "opencusp/plot.h"
+#include "opencusp/utils/words.h"
 
 namespace opencusp {
-
-// ---- Numbers
-
-/// "199.099(36)", with two digits of the error.
-std::string value_with_error(double value, double error);
-
-// ---- The two jobs of cusp-analyse
 
 /// -i: analyses the tables of the runs that the input files describe.
 void analyse_runs(const Arguments& arguments);

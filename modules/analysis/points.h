@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "analysis/numbered.h"
-#include "opencusp/report.h"
+#include "opencusp/plot.h"
 #include "runs/inventory.h"
 
 namespace opencusp {

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "model/couplings.h"
+#include "opencusp/report.h"
 #include "report/output.h"
 #include "runs/identity.h"
 #include "stats/chains.h"

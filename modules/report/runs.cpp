@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <tuple>
 
+#include "opencusp/report.h"
 #include "report/output.h"
 
 namespace opencusp {

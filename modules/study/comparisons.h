@@ -3,7 +3,7 @@
 #pragma once
 
 #include "opencusp/job.h"
-#include "opencusp/report.h"
+#include "opencusp/plot.h"
 #include "study/methods.h"
 
 namespace opencusp {

@@ -11,6 +11,9 @@ namespace opencusp {
 /// The shortest text that reads back as the same double; whole numbers have no exponent.
 std::string number_text(double value);
 
+/// "199.099(36)", with two digits of the error.
+std::string value_with_error(double value, double error);
+
 /// "3.2 MiB"; "4.1 s", "12 min 5 s", "3 h 20 min".
 std::string bytes_text(double bytes);
 std::string duration_text(double seconds);
