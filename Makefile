@@ -80,7 +80,7 @@ sanitize: ## run the checks with the address and undefined-behaviour sanitizers
 
 # The modules that parse files or compute indices. Most of the time goes into compiling, so only
 # these are compiled again, and without optimisation.
-QUICK_MODULES := archive fft fields input lattice probes stats utils
+QUICK_MODULES := archive fft fields input lattice machine probes stats tables utils
 sanitize-quick: all $(QUICK_MODULES:%=$(BUILD)/devel/check_%) ## the same for some modules, as in CI
 	+@CHECK_RANKS=3 $(call sanitized,-O0,-O0) PLAIN=$(BUILD) MODULES='$(QUICK_MODULES)'
 

@@ -1,12 +1,5 @@
 .PHONY: check-rhmc-long bench-rhmc
 
-$(BUILD)/devel/check_update: | $(BUILD)/devel/kill_shim.so
-
-$(BUILD)/devel/kill_shim.so: devel/update/kill_shim.cpp
-	@mkdir -p $(@D)
-	@echo "  CXX  $<"
-	@$(CXX) -Wall -Wextra $(WERROR) -shared -fPIC $< -ldl -o $@
-
 check-rhmc-long: $(BUILD)/devel/check_update ## compare long RHMC chains with the reference averages
 	@. devel/scripts/mpi-env && OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $< '[long]'
 
