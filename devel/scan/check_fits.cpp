@@ -16,10 +16,10 @@ double smooth_truth(double N, double g) {
 }
 
 /// With `number` 0 the values have no noise.
-Approach invented(const Truth& truth, std::uint64_t number = 0,
-                  const std::vector<int>& sides = {16, 24, 32, 48, 64}) {
+Extrapolation invented(const Truth& truth, std::uint64_t number = 0,
+                       const std::vector<int>& sides = {16, 24, 32, 48, 64}) {
     const RandomStream stream{check_seed(), Purpose::check, number};
-    Approach approach{"staggered"};
+    Extrapolation approach{"staggered"};
     int drawn = 0;
     for (const int N : sides) {
         Spacing& spacing =
@@ -35,8 +35,8 @@ Approach invented(const Truth& truth, std::uint64_t number = 0,
     return approach;
 }
 
-Approach after_fits(Approach approach, const Scan& scan = {}) {
-    fit_approach(scan, approach);
+Extrapolation after_fits(Extrapolation approach, const Scan& scan = {}) {
+    extrapolate(scan, approach);
     return approach;
 }
 
@@ -56,7 +56,7 @@ TEST_CASE("a line through three points has the textbook's parameters, covariance
 }
 
 TEST_CASE("the two fits recover the limit without perturbation theory, with an honest error") {
-    const Approach exact = after_fits(invented(smooth_truth));
+    const Extrapolation exact = after_fits(invented(smooth_truth));
     const LinearFit limit = exact.limit.value_or(LinearFit{});
     REQUIRE(limit.freedom == 2);
     CHECK(std::abs(limit.parameters[0] + 0.7) < 1e-10);
@@ -77,9 +77,9 @@ TEST_CASE("the two fits recover the limit without perturbation theory, with an h
 }
 
 TEST_CASE("a bad or untested fit is named, and then no limit is claimed") {
-    const Approach curved = invented(
+    const Extrapolation curved = invented(
         [](double N, double g) { return smooth_truth(N, g) + (N == 32 ? 400 / (g * g) : 0); });
-    const Approach too_low = after_fits(curved);
+    const Extrapolation too_low = after_fits(curved);
     REQUIRE_FALSE(too_low.bad_fits.empty());
     CHECK(contains(too_low.bad_fits[0], "the fit in 1/g at N = 32 is bad"));
     CHECK(contains(too_low.objection, "N = 32 is bad"));
@@ -90,7 +90,7 @@ TEST_CASE("a bad or untested fit is named, and then no limit is claimed") {
     scan.g_min = 400;
     CHECK(contains(after_fits(curved, scan).objection, "no point is left"));
 
-    const Approach kinked =
+    const Extrapolation kinked =
         invented([](double N, double g) { return smooth_truth(N, g) + (N == 16 ? 0.1 : 0); });
     CHECK(after_fits(kinked).objection == "the fit in the spacing is bad");
     scan = {};

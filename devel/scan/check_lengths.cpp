@@ -28,7 +28,7 @@ double true_error(const SeriesKind& kind, int length) {
                      length);
 }
 
-Look look_at(const std::vector<double>& values, int length) {
+CuspEstimate estimate_on(const std::vector<double>& values, int length) {
     const Estimate estimate = estimate_of(std::span(values).first(length));
     return {moments_of(std::span(values).first(length)).mean, estimate.error, estimate.tau_int};
 }
@@ -39,10 +39,10 @@ struct Stopped {
     int covered = 0, missed_target = 0;
 };
 
-using NextLength = std::function<int(const LengthRule&, int, const Look&)>;
+using NextLength = std::function<int(const LengthRule&, int, const CuspEstimate&)>;
 
-int by_the_rule(const LengthRule& rule, int length, const Look& look) {
-    return decide_length(rule, {1, length}, look).next.last;
+int by_the_rule(const LengthRule& rule, int length, const CuspEstimate& estimate) {
+    return decide_length(rule, {1, length}, estimate).next.last;
 }
 
 /// The target is the true error of `needed` measurements.
@@ -53,14 +53,14 @@ Stopped stop_many(const SeriesKind& kind, int needed, int count, int start,
     for (int number = 0; number < count; number++) {
         const std::vector<double> values = known_series(kind, rule.most, number);
         int length = 0;
-        Look look;
-        for (int wanted = start; wanted != length; wanted = next(rule, length, look))
-            look = look_at(values, length = wanted);
-        add_sample(stopped.shift, look.f / true_error(kind, length));
-        add_sample(stopped.error, look.error / true_error(kind, length));
+        CuspEstimate estimate;
+        for (int wanted = start; wanted != length; wanted = next(rule, length, estimate))
+            estimate = estimate_on(values, length = wanted);
+        add_sample(stopped.shift, estimate.f / true_error(kind, length));
+        add_sample(stopped.error, estimate.error / true_error(kind, length));
         add_sample(stopped.length, 1.0 * length / needed);
-        stopped.covered += std::abs(look.f) < look.error ? 1 : 0;
-        stopped.missed_target += look.error > rule.target && length < rule.most ? 1 : 0;
+        stopped.covered += std::abs(estimate.f) < estimate.error ? 1 : 0;
+        stopped.missed_target += estimate.error > rule.target && length < rule.most ? 1 : 0;
     }
     return stopped;
 }
@@ -69,7 +69,7 @@ Stopped stop_many(const SeriesKind& kind, int needed, int count, int start,
 
 TEST_CASE("stopping at the target shifts neither the mean nor its error by a tenth of that error") {
     const Stopped stopped =
-        stop_many({"skewed", 0.2, 0.1}, 150, 3000, first_portion({}).last, by_the_rule);
+        stop_many({"skewed", 0.2, 0.1}, 150, 3000, first_range({}).last, by_the_rule);
     CHECK(stopped.missed_target == 0);
     CHECK(stopped.length.mean < 1.6);
     CHECK(lies_between(sample_mean(stopped.shift), -0.05, 0.05, 0.15));
@@ -78,33 +78,36 @@ TEST_CASE("stopping at the target shifts neither the mean nor its error by a ten
 
 TEST_CASE("a point goes on until it has the error and spans 40 tau_int, but not past ntr_max") {
     const LengthRule rule{.target = 0.01, .most = 300};
-    CHECK(decide_length(rule, {1, 100}, {0, 0.01, 0.5}).ruling == Ruling::reached);
-    CHECK(decide_length(rule, {1, 100}, {0, 0.0101, 0.5}).next == Portion{1, 125});
+    CHECK(decide_length(rule, {1, 100}, {0, 0.01, 0.5}).stop == StopCause::target_reached);
+    CHECK(decide_length(rule, {1, 100}, {0, 0.0101, 0.5}).next == CnfgRange{1, 125});
     CHECK(decide_length(rule, {1, 100}, {0, 0.001, 4}).next.last >= 160);
-    CHECK(decide_length(rule, {1, 100}, {0, 1e300, 0.5}).next == Portion{1, 250});
-    CHECK(decide_length(rule, {1, 250}, {0, 1, 0.5}).next == Portion{1, 300});
-    CHECK(decide_length(rule, {1, 300}, {0, 1, 0.5}).ruling == Ruling::out_of_trajectories);
-    CHECK(first_portion({.replicas = 7, .first = 11}) == Portion{11, 60});
+    CHECK(decide_length(rule, {1, 100}, {0, 1e300, 0.5}).next == CnfgRange{1, 250});
+    CHECK(decide_length(rule, {1, 250}, {0, 1, 0.5}).next == CnfgRange{1, 300});
+    CHECK(decide_length(rule, {1, 300}, {0, 1, 0.5}).stop == StopCause::out_of_trajectories);
+    CHECK(first_range({.replicas = 7, .first = 11}) == CnfgRange{11, 60});
 }
 
 TEST_CASE("a drift cuts off the first half, and the fourth in a row ends the point") {
     const LengthRule rule{.target = 1, .most = 100000};
-    const Look drifting{0, 0.1, 0.5, true};
+    const CuspEstimate drifting{0, 0.1, 0.5, true};
     Decision decision = decide_length(rule, {1, 100}, drifting);
-    CHECK(decision.next == Portion{51, 200});
+    CHECK(decision.next == CnfgRange{51, 200});
     int drifts = 1;
-    for (; decision.ruling == Ruling::go_on; drifts++)
+    for (; decision.stop == StopCause::none; drifts++)
         decision = decide_length(rule, decision.next, drifting);
-    CHECK(decision.ruling == Ruling::never_settles);
+    CHECK(decision.stop == StopCause::never_settles);
     CHECK(drifts == 4);
 }
 
 TEST_CASE("the bias of stopping, beside that of a fixed length and of looking all the time",
           "[.stopping]") {
     constexpr int count = 10000;
-    const NextLength fixed = [](const LengthRule&, int length, const Look&) { return length; };
-    const NextLength eager = [](const LengthRule& rule, int length, const Look& look) {
-        return look.error > rule.target && length < rule.most ? length + 1 + length / 50 : length;
+    const NextLength fixed = [](const LengthRule&, int length, const CuspEstimate&) {
+        return length;
+    };
+    const NextLength eager = [](const LengthRule& rule, int length, const CuspEstimate& estimate) {
+        return estimate.error > rule.target && length < rule.most ? length + 1 + length / 50
+                                                                  : length;
     };
     std::printf(
         "%d series a row; the shift, to +-0.01, and the error are in true errors\n"
@@ -121,7 +124,7 @@ TEST_CASE("the bias of stopping, beside that of a fixed length and of looking al
                 return stopped;
             };
             row("fixed", needed, fixed);
-            CHECK(row("scan", first_portion({}).last, by_the_rule).missed_target == 0);
+            CHECK(row("scan", first_range({}).last, by_the_rule).missed_target == 0);
             row("eager", 10, eager);
         }
 }

@@ -14,7 +14,7 @@ namespace {
 
 /// Lattices of one box, with their exact coefficients and the limit of f1.
 struct Family {
-    Approach lattices{"staggered"};
+    Extrapolation lattices{"staggered"};
     double truth = 0;
 };
 
@@ -31,10 +31,10 @@ Family family_of(double Lm, int ratio, const std::vector<int>& sides) {
 
 /// The first g has this error, and the others one that falls like 1 / sqrt(g). With `has_f3` there
 /// is also a term N^2 / (400 g^2), about as simulations find it.
-Approach made_up_scan(const Family& family, const std::vector<double>& couplings,
-                      double first_error, std::uint64_t number, bool has_f3 = false) {
+Extrapolation made_up_scan(const Family& family, const std::vector<double>& couplings,
+                           double first_error, std::uint64_t number, bool has_f3 = false) {
     const RandomStream stream{check_seed(), Purpose::check, number};
-    Approach approach = family.lattices;
+    Extrapolation approach = family.lattices;
     int drawn = 0;
     for (Spacing& spacing : approach.spacings) {
         for (const double g : couplings) {
@@ -46,7 +46,7 @@ Approach made_up_scan(const Family& family, const std::vector<double>& couplings
         }
         spacing.loops = {NAN, NAN};
     }
-    fit_approach({}, approach);
+    extrapolate({}, approach);
     return approach;
 }
 
@@ -57,7 +57,7 @@ struct Coverage {
     std::vector<double> ratios{};  ///< of the total to the statistical error
 };
 
-void count_scan(Coverage& coverage, const Approach& approach, double truth) {
+void count_scan(Coverage& coverage, const Extrapolation& approach, double truth) {
     coverage.scans++;
     if (!approach.objection.empty() || !approach.limit) return;
     const double off = std::abs(approach.limit->parameters[0] - truth);
@@ -122,7 +122,8 @@ TEST_CASE("scans like that of the results get a claim, with at most three statis
 }
 
 TEST_CASE("very precise values on coarse lattices give the right limit within its total error") {
-    const Approach approach = made_up_scan(family_of(3, 1, {4, 5, 6, 7}), {2e6, 5e6, 2e7}, 2e-5, 0);
+    const Extrapolation approach =
+        made_up_scan(family_of(3, 1, {4, 5, 6, 7}), {2e6, 5e6, 2e7}, 2e-5, 0);
     const LinearFit limit = approach.limit.value_or(LinearFit{});
     REQUIRE(limit.freedom == 1);
     const double off = std::abs(limit.parameters[0] - 0.174046);

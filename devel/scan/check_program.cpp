@@ -77,7 +77,7 @@ TEST_CASE("a scan reaches its target, and agrees with two loops") {
     const double count = at_100("last") - at_100("first") + 1;
     CHECK(agrees(chain_mean(at_100("f"), at_100("error"), count, at_100("tau_int")),
                  {at_100("f_loops")}, 0.15));
-    CHECK(undisturbed_column("last")[0] > 100);  // so that the other cases meet several portions
+    CHECK(undisturbed_column("last")[0] > 100);  // so that the other cases meet several ranges
 }
 
 TEST_CASE("a scan has the mass of x beside one loop, and string theory's f") {

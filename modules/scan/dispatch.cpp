@@ -6,17 +6,17 @@
 #include <numeric>
 #include <thread>
 
-#include "scan/board.h"
+#include "scan/status.h"
 
 namespace opencusp {
 namespace {
 
-constexpr double seconds_between_news = 0.5;
+constexpr double seconds_between_reports = 0.5;
 
 /// For the first rank of each team. Its rank in job.lattice.across is the team's number.
-struct Desk {
+struct TeamLeader {
     Job& job;
-    Board& board;
+    ScanStatus& status;
     Claim claim;  ///< of the scan
 
     // On rank 0.
@@ -29,74 +29,75 @@ void rest_briefly() {
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
 }
 
-std::string time_left_text(const Board& board) {
-    const std::optional<double> seconds = seconds_left(board);
-    return seconds && !is_over(board) ? "about " + duration_text(*seconds) + " left" : "";
+std::string time_left_text(const ScanStatus& status) {
+    const std::optional<double> seconds = seconds_left(status);
+    return seconds && !is_over(status) ? "about " + duration_text(*seconds) + " left" : "";
 }
 
-void receive_news(Desk& desk, const News& news, const std::string& text) {
-    Board& board = desk.board;
-    const std::string line = take_news(board, news, text);
-    if (line.empty() && !desk.progress.visible) return;
-    const auto finished = std::ranges::count(board.points, true, &PointState::is_finished);
-    const std::string left = time_left_text(board);
+void receive_report(TeamLeader& leader, const TaskReport& report, const std::string& text) {
+    ScanStatus& status = leader.status;
+    const std::string line = take_report(status, report, text);
+    if (line.empty() && !leader.progress.visible) return;
+    const auto finished = std::ranges::count(status.points, true, &PointState::is_finished);
+    const std::string left = time_left_text(status);
     if (!line.empty()) {
-        clear_progress(desk.progress);
-        announce(desk.job, format("%s [%td of %zu%s%s]", line.c_str(), finished,
-                                  board.points.size(), left.empty() ? "" : ", ", left.c_str()));
+        clear_progress(leader.progress);
+        announce(leader.job, format("%s [%td of %zu%s%s]", line.c_str(), finished,
+                                    status.points.size(), left.empty() ? "" : ", ", left.c_str()));
     }
-    desk.progress.first = finished;  // points differ too much for its own estimate of the time
-    show_progress(desk.progress, finished, left);
+    leader.progress.first = finished;  // points differ too much for its own estimate of the time
+    show_progress(leader.progress, finished, left);
 }
 
-/// On rank 0: takes the news that have arrived, and gives work to the teams that wait.
-void serve_teams(Desk& desk) {
-    MPI_Comm across = desk.job.lattice.across;
+/// On rank 0: takes the reports that have arrived, and gives work to the teams that wait.
+void serve_teams(TeamLeader& leader) {
+    MPI_Comm across = leader.job.lattice.across;
     // Open MPI may notice a message in one probe, and report it only in the next.
     for (int misses = 0; misses < 2;) {
         int arrived = 0, size = 0;
-        MPI_Status status;
-        MPI_Iprobe(MPI_ANY_SOURCE, 0, across, &arrived, &status);
+        MPI_Status envelope;
+        MPI_Iprobe(MPI_ANY_SOURCE, 0, across, &arrived, &envelope);
         misses = arrived != 0 ? 0 : misses + 1;
         if (arrived == 0) continue;
-        MPI_Get_count(&status, MPI_BYTE, &size);
+        MPI_Get_count(&envelope, MPI_BYTE, &size);
         std::string bytes(size, '\0');
-        MPI_Recv(bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, 0, across, MPI_STATUS_IGNORE);
-        News news;
-        std::memcpy(static_cast<void*>(&news), bytes.data(), sizeof news);
-        receive_news(desk, news, bytes.substr(sizeof news));
-        if (news.kind != News::Kind::steps) desk.idle.push_back(status.MPI_SOURCE);
+        MPI_Recv(bytes.data(), size, MPI_BYTE, envelope.MPI_SOURCE, 0, across, MPI_STATUS_IGNORE);
+        TaskReport report;
+        std::memcpy(static_cast<void*>(&report), bytes.data(), sizeof report);
+        receive_report(leader, report, bytes.substr(sizeof report));
+        if (report.kind != TaskReport::Kind::steps) leader.idle.push_back(envelope.MPI_SOURCE);
     }
-    while (!desk.idle.empty()) {
-        const Task task = take_task(desk.board);
-        if (task.kind == TaskKind::none && !is_over(desk.board)) return;
-        MPI_Send(&task, sizeof task, MPI_BYTE, desk.idle.back(), 0, across);
-        desk.idle.pop_back();
+    while (!leader.idle.empty()) {
+        const Task task = take_task(leader.status);
+        if (task.kind == TaskKind::none && !is_over(leader.status)) return;
+        MPI_Send(&task, sizeof task, MPI_BYTE, leader.idle.back(), 0, across);
+        leader.idle.pop_back();
     }
 }
 
-void send_news(Desk& desk, const News& news, const std::string& text = "") {
-    if (desk.job.lattice.group == 0) return receive_news(desk, news, text);
-    std::string bytes(sizeof news, '\0');
-    std::memcpy(bytes.data(), &news, sizeof news);
+void send_report(TeamLeader& leader, const TaskReport& report, const std::string& text = "") {
+    if (leader.job.lattice.group == 0) return receive_report(leader, report, text);
+    std::string bytes(sizeof report, '\0');
+    std::memcpy(bytes.data(), &report, sizeof report);
     bytes += text;
-    MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, 0, 0, desk.job.lattice.across);
+    MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, 0, 0,
+             leader.job.lattice.across);
 }
 
 /// Waits for one. There is none only when the scan is over.
-Task next_task(Desk& desk) {
+Task next_task(TeamLeader& leader) {
     Task task;
-    if (desk.job.lattice.group != 0) {
-        MPI_Comm across = desk.job.lattice.across;
+    if (leader.job.lattice.group != 0) {
+        MPI_Comm across = leader.job.lattice.across;
         for (int arrived = 0; MPI_Iprobe(0, 0, across, &arrived, MPI_STATUS_IGNORE), arrived == 0;)
             rest_briefly();
         MPI_Recv(&task, sizeof task, MPI_BYTE, 0, 0, across, MPI_STATUS_IGNORE);
         return task;
     }
     for (;; rest_briefly()) {
-        task = take_task(desk.board);
-        serve_teams(desk);
-        if (task.kind != TaskKind::none || is_over(desk.board)) return task;
+        task = take_task(leader.status);
+        serve_teams(leader);
+        if (task.kind != TaskKind::none || is_over(leader.status)) return task;
     }
 }
 
@@ -109,75 +110,76 @@ Communicator ranks_with_room(const Communicator& team, Extent size, bool& has_ro
     return split_communicator(team, has_room ? 0 : 1);
 }
 
-/// Returns the text that goes with the news. Collective over the team.
-std::string run_grow_task(Desk& desk, const Scan& scan, News& news) {
-    const Task& task = news.task;
+/// Returns the text that goes with the report. Collective over the team.
+std::string run_grow_task(TeamLeader& leader, const Scan& scan, TaskReport& report) {
+    const Task& task = report.task;
     const ScanPoint& point = scan.points[task.point];
     bool has_room = false;
-    const Communicator ranks = ranks_with_room(desk.job.lattice.comm, point.run.size, has_room);
+    const Communicator ranks = ranks_with_room(leader.job.lattice.comm, point.run.size, has_room);
     if (!has_room) return "";
 
     double told = wall_time();
     Supervisor supervisor{ranks, [&] {
-                              news.steps++;
+                              report.steps++;
                               if (const double now = wall_time();
-                                  now - told > seconds_between_news) {
-                                  news.seconds = now - told;
-                                  send_news(desk, news);
-                                  news.steps = 0;
+                                  now - told > seconds_between_reports) {
+                                  report.seconds = now - told;
+                                  send_report(leader, report);
+                                  report.steps = 0;
                                   told = now;
                               }
-                              if (desk.job.lattice.group == 0) serve_teams(desk);
+                              if (leader.job.lattice.group == 0) serve_teams(leader);
                           }};
-    supervisor.claim = desk.claim;
-    grow_chain(supervisor, desk.job, scan, point, task.replica, task.portion);
-    news.seconds = wall_time() - told;
-    news.kind = supervisor.stop_reason.empty() ? News::Kind::done : News::Kind::stopped;
+    supervisor.claim = leader.claim;
+    grow_chain(supervisor, leader.job, scan, point, task.replica, task.range);
+    report.seconds = wall_time() - told;
+    report.kind =
+        supervisor.stop_reason.empty() ? TaskReport::Kind::done : TaskReport::Kind::stopped;
     return supervisor.stop_reason.empty() ? join(supervisor.warnings, "\n")
                                           : supervisor.stop_reason;
 }
 
-std::string run_look_task(const Scan& scan, News& news) {
-    const ScanPoint& point = scan.points[news.task.point];
-    const Portion portion = news.task.portion;
+std::string run_analysis_task(const Scan& scan, TaskReport& report) {
+    const ScanPoint& point = scan.points[report.task.point];
+    const CnfgRange range = report.task.range;
     std::string signs;
-    news.look = look_at_point(scan, point, portion, signs);
-    news.decision = decide_length(point.rule, portion, news.look);
-    news.kind = News::Kind::done;
-    if (news.decision.ruling == Ruling::go_on || news.look.drifts) return signs;
-    return join(write_point_results(scan, point, portion, news.masses), "\n");
+    report.estimate = estimate_cusp(scan, point, range, signs);
+    report.decision = decide_length(point.rule, range, report.estimate);
+    report.kind = TaskReport::Kind::done;
+    if (report.decision.stop == StopCause::none || report.estimate.drifts) return signs;
+    return join(write_point_results(scan, point, range, report.masses), "\n");
 }
 
 }  // namespace
 
-void run_tasks(Job& job, const Claim& claim, const Scan& scan, Board& board) {
+void run_tasks(Job& job, const Claim& claim, const Scan& scan, ScanStatus& status) {
     const Communicator& team = job.lattice.comm;
-    Desk desk{job, board, claim_for_groups(job, claim)};
+    TeamLeader leader{job, status, claim_for_groups(job, claim)};
     if (job.team.rank == 0) {
-        desk.idle.resize(board.teams - 1);
-        std::iota(desk.idle.begin(), desk.idle.end(), 1);
-        desk.progress = start_progress("point", 0, std::ssize(board.points));
+        leader.idle.resize(status.teams - 1);
+        std::iota(leader.idle.begin(), leader.idle.end(), 1);
+        leader.progress = start_progress("point", 0, std::ssize(status.points));
     }
     for (;;) {
-        News news;
-        if (team.rank == 0) news.task = next_task(desk);
-        broadcast(team, news.task);
-        if (news.task.kind == TaskKind::none) break;
+        TaskReport report;
+        if (team.rank == 0) report.task = next_task(leader);
+        broadcast(team, report.task);
+        if (report.task.kind == TaskKind::none) break;
         std::string text;
         if (const auto error = error_from([&] {
-                on_root(team, [&] { require_claim(desk.claim); });
-                if (news.task.kind == TaskKind::grow)
-                    text = run_grow_task(desk, scan, news);
+                on_root(team, [&] { require_claim(leader.claim); });
+                if (report.task.kind == TaskKind::grow)
+                    text = run_grow_task(leader, scan, report);
                 else if (team.rank == 0)
-                    text = run_look_task(scan, news);
-                require_claim(desk.claim);
+                    text = run_analysis_task(scan, report);
+                require_claim(leader.claim);
             })) {
-            news.kind = News::Kind::failed;
+            report.kind = TaskReport::Kind::failed;
             text = error->what();
         }
-        if (team.rank == 0) send_news(desk, news, text);
+        if (team.rank == 0) send_report(leader, report, text);
     }
-    clear_progress(desk.progress);
+    clear_progress(leader.progress);
 }
 
 }  // namespace opencusp

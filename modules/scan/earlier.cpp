@@ -168,10 +168,10 @@ std::optional<std::size_t> row_of_point(const Table& results, const Scan& scan,
 
 PointFiles find_point_files(const Scan& scan, const ScanPoint& point, const Table& results,
                             bool append) {
-    const Portion recorded = recorded_portion(point);
+    const CnfgRange recorded = recorded_range(point);
     const Inventory inventory = take_inventory(point.run, point.ensemble);
     if (inventory.replicas.empty())
-        return {first_portion(point.rule), std::vector<int>(point.rule.replicas)};
+        return {first_range(point.rule), std::vector<int>(point.rule.replicas)};
     if (!append)
         bad_input(
             "the point %s has files already. Continue the scan with -a, or give it another name.",
@@ -180,10 +180,10 @@ PointFiles find_point_files(const Scan& scan, const ScanPoint& point, const Tabl
 
     LengthRule rule = point.rule;
     rule.first = std::max({rule.first, recorded.first, first_after_drift(results, scan, point)});
-    PointFiles files{first_portion(rule), {}};
-    int& last = files.portion.last;
+    PointFiles files{first_range(rule), {}};
+    int& last = files.range.last;
     last = std::max(last, std::min(recorded.last, rule.most));
-    const Input input = point_input(scan, point, files.portion);
+    const Input input = point_input(scan, point, files.range);
     for (const ReplicaFiles& chain : inventory.replicas) {
         require_same_tables(scan, input, chain);
         require_same_checkpoint(scan, input, chain);

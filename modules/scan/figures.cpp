@@ -29,7 +29,7 @@ void add_marker(Series& series, double x, double y, double error) {
 }
 
 /// Ascending.
-std::vector<double> couplings_of(const Approach& approach) {
+std::vector<double> couplings_of(const Extrapolation& approach) {
     std::vector<double> g;
     for (const Spacing& spacing : approach.spacings)
         for (const PointValue& value : spacing.values)
@@ -45,7 +45,7 @@ double string_remainder(double g) {
     return string_one_loop() + (remainder - string_one_loop()) * at / g;
 }
 
-Panel coupling_panel(const Scan& scan, const Approach& approach) {
+Panel coupling_panel(const Scan& scan, const Extrapolation& approach) {
     const double end = 1.05 / couplings_of(approach).front();
     Panel panel{{.label = "1 / g", .low = 0, .high = end}, {"f - 4g"}};
     for (int k = 0; k < std::ssize(approach.spacings); k++) {
@@ -54,7 +54,7 @@ Panel coupling_panel(const Scan& scan, const Approach& approach) {
         const int colour = k % black;
         Series points{.label = name + "simulation", .colour = colour};
         for (const PointValue& value : spacing.values)
-            add_marker(points, 1 / value.g, value.look.f - 4 * value.g, value.look.error);
+            add_marker(points, 1 / value.g, value.estimate.f - 4 * value.g, value.estimate.error);
         panel.series.push_back(points);
         if (const std::optional<LinearFit>& fit = spacing.fit)
             panel.series.push_back(curve(
@@ -69,7 +69,7 @@ Panel coupling_panel(const Scan& scan, const Approach& approach) {
     return panel;
 }
 
-Panel remainder_panel(const Approach& approach) {
+Panel remainder_panel(const Extrapolation& approach) {
     const double end = 1.05 / couplings_of(approach).front();
     Panel panel{{.label = "1 / g", .low = 0, .high = end}, {"f - (4g + f1 + f2 / g)"}};
     for (int k = 0; k < std::ssize(approach.spacings); k++) {
@@ -78,8 +78,8 @@ Panel remainder_panel(const Approach& approach) {
                       .colour = k % black};
         for (const PointValue& value : spacing.values)
             add_marker(points, 1 / value.g,
-                       value.look.f - two_loop_cusp_anomaly(spacing.loops, value.g),
-                       value.look.error);
+                       value.estimate.f - two_loop_cusp_anomaly(spacing.loops, value.g),
+                       value.estimate.error);
         panel.series.push_back(points);
     }
     panel.series.push_back(
@@ -87,7 +87,7 @@ Panel remainder_panel(const Approach& approach) {
     return panel;
 }
 
-Axis spacing_axis(const Approach& approach) {
+Axis spacing_axis(const Extrapolation& approach) {
     const double end = 1.05 * approach.spacings.front().model.m;
     return {.label = "spacing a m = Lm / N", .low = -0.02 * end, .high = end};
 }
@@ -97,7 +97,7 @@ Series string_line(double end) {
                  [](double) { return string_one_loop(); });
 }
 
-Panel spacing_panel(const Approach& approach) {
+Panel spacing_panel(const Extrapolation& approach) {
     Panel panel{spacing_axis(approach), {"f - 4g"}};
     int colour = 0;
     for (const double g : couplings_of(approach)) {
@@ -110,7 +110,8 @@ Panel spacing_panel(const Approach& approach) {
             loops.y.push_back(spacing.loops.f1 + spacing.loops.f2 / g);
             for (const PointValue& value : spacing.values)
                 if (value.g == g)
-                    add_marker(points, spacing.model.m, value.look.f - 4 * g, value.look.error);
+                    add_marker(points, spacing.model.m, value.estimate.f - 4 * g,
+                               value.estimate.error);
         }
         panel.series.insert(panel.series.end(), {points, loops});
         colour = (colour + 1) % black;
@@ -119,7 +120,7 @@ Panel spacing_panel(const Approach& approach) {
     return panel;
 }
 
-Panel limit_panel(const Scan& scan, const Approach& approach) {
+Panel limit_panel(const Scan& scan, const Extrapolation& approach) {
     const double Lm = scan.run.model.Lm;
     Panel panel{spacing_axis(approach), {"f1 = f - 4g at infinite g"}};
     const double end = panel.x.high.value_or(0);
@@ -164,7 +165,7 @@ Panel limit_panel(const Scan& scan, const Approach& approach) {
 
 /// The exact f2 on the simulated lattices, and with `finer` on up to 16 times the last, as far as a
 /// few seconds allow.
-Series exact_f2(const Approach& approach, bool finer) {
+Series exact_f2(const Extrapolation& approach, bool finer) {
     constexpr double most_sites = 768 * 384;
     Series series{.label = "lattice, two loops", .style = Style::dashed, .colour = 2};
     for (const Spacing& spacing : approach.spacings) {
@@ -189,7 +190,7 @@ Series exact_f2(const Approach& approach, bool finer) {
 
 /// The fits beside the exact values, and below them the exact values alone. Those may grow so much
 /// that the fits could not be seen on their scale.
-std::vector<Panel> f2_panels(const Approach& approach) {
+std::vector<Panel> f2_panels(const Extrapolation& approach) {
     Series points{.label = "simulation, fitted in 1/g", .colour = 0};
     for (const Spacing& spacing : approach.spacings)
         if (spacing.fit)
@@ -205,7 +206,7 @@ std::vector<Panel> f2_panels(const Approach& approach) {
 }
 
 /// String theory's pole is not drawn, since an effective mass differs from it at the order 1/g.
-Panel mass_panel(const Approach& approach, std::size_t field) {
+Panel mass_panel(const Extrapolation& approach, std::size_t field) {
     const double end = 1.05 / couplings_of(approach).front();
     Panel panel{{.label = "1 / g  (the mass is a mean of effective masses, and not a pole)",
                  .low = -0.02 * end,
@@ -235,13 +236,13 @@ Panel mass_panel(const Approach& approach, std::size_t field) {
 
 }  // namespace
 
-NamedPlots approach_plots(const Scan& scan, const std::vector<Approach>& approaches) {
+NamedPlots extrapolation_plots(const Scan& scan, const std::vector<Extrapolation>& approaches) {
     NamedPlots plots;
     for (const std::string& name : discretisation_names())
         for (const char* kind : {"-coupling", "-remainder", "-spacing", "-limit", "-f2", "-mass"})
             plots[name + kind] = {};
     if (scan.options.plots == PlotFormat::none) return plots;
-    for (const Approach& approach : approaches) {
+    for (const Extrapolation& approach : approaches) {
         const Spacing& first = approach.spacings.front();
         const std::string text = operator_text(first.model);
         const std::string title =

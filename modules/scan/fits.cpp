@@ -17,8 +17,8 @@ std::optional<LinearFit> fit_couplings(const Spacing& spacing, int order, double
     std::vector<Datum> data;
     for (const PointValue& value : spacing.values)
         if (value.g >= g_min)
-            data.push_back(
-                {coupling_terms(value.g, order), value.look.f - 4 * value.g, value.look.error});
+            data.push_back({coupling_terms(value.g, order), value.estimate.f - 4 * value.g,
+                            value.estimate.error});
     return fit_linear(data);
 }
 
@@ -69,7 +69,7 @@ std::string badness(const LinearFit& fit) {
     return format("chi^2/dof = %.1f/%d, Q = %.1g", fit.chi_squared, fit.freedom, fit.Q);
 }
 
-std::string objection_to(const Approach& approach, const std::vector<const Spacing*>& used) {
+std::string objection_to(const Extrapolation& approach, const std::vector<const Spacing*>& used) {
     if (!approach.limit)
         return format("the fit in the spacing needs 3 lattices with a fit in 1/g, and there %s %zu",
                       used.size() == 1 ? "is" : "are", used.size());
@@ -104,7 +104,7 @@ std::vector<double> spacing_terms(double Ns) {
     return {1, 1 / (Ns * Ns), std::log(Ns) / (Ns * Ns)};
 }
 
-void fit_approach(const Scan& scan, Approach& approach) {
+void extrapolate(const Scan& scan, Extrapolation& approach) {
     const char* const name = approach.discretisation.c_str();
     std::vector<const Spacing*> used;
     for (Spacing& spacing : approach.spacings) {
@@ -135,7 +135,7 @@ void fit_approach(const Scan& scan, Approach& approach) {
     approach.objection = objection_to(approach, used);
 }
 
-double limit_error(const Approach& approach) {
+double limit_error(const Extrapolation& approach) {
     if (!approach.limit) return NAN;
     const double systematic = systematic_error(approach.truncation);
     return std::hypot(parameter_error(*approach.limit, 0), std::isnan(systematic) ? 0 : systematic);

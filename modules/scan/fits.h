@@ -10,9 +10,9 @@ namespace opencusp {
 
 struct PointValue {
     double g = 0;
-    Look look;
+    CuspEstimate estimate;
     double target = 0;
-    Portion portion;
+    CnfgRange range;
     Masses masses{};
 };
 
@@ -35,7 +35,7 @@ inline double systematic_error(const Truncation& truncation) {
 }
 
 /// The lattices of one discretisation.
-struct Approach {
+struct Extrapolation {
     std::string discretisation;
     int number = 0;                    ///< its place in Scan::discretisations
     std::vector<Spacing> spacings{};   ///< by Ns
@@ -55,10 +55,10 @@ std::vector<double> coupling_terms(double g, int order);
 std::vector<double> spacing_terms(double Ns);
 
 /// Fills in all that follows from the values.
-void fit_approach(const Scan& scan, Approach& approach);
+void extrapolate(const Scan& scan, Extrapolation& approach);
 
 /// The statistical and the systematic error together, or the first if the second is unknown.
-double limit_error(const Approach& approach);
+double limit_error(const Extrapolation& approach);
 
 /// The f1 of perturbation theory at zero spacing, in the box of this lattice.
 double one_loop_limit(Extent size, double Lm);
@@ -69,14 +69,14 @@ double string_one_loop();
 // ---- summary.cpp
 
 /// The tables scan, fits and limit.
-std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Approach>& approaches,
+std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Extrapolation>& approaches,
                                     const Warnings& warnings);
 
-std::string approach_text(const Scan& scan, const Approach& approach);
+std::string extrapolation_text(const Scan& scan, const Extrapolation& approach);
 
 // ---- figures.cpp
 
 /// Also those, without panels, that an earlier job may have drawn.
-NamedPlots approach_plots(const Scan& scan, const std::vector<Approach>& approaches);
+NamedPlots extrapolation_plots(const Scan& scan, const std::vector<Extrapolation>& approaches);
 
 }  // namespace opencusp

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "scan/board.h"
+#include "scan/status.h"
 #include "update/chain.h"
 
 namespace opencusp {
@@ -19,28 +19,28 @@ double step_work(const Run& run) {
     return sites_of(run) * std::pow(1 + sites_of(run) / g, 0.25) * (1 + 10 / g);
 }
 
-double likely_last_of(const Board& board, int point) {
-    const PointState& state = board.points[point];
-    if (state.is_finished) return state.portion.last;
-    const double most = board.scan.points[point].rule.most;
-    return std::max<double>(state.portion.last, std::min(1.15 * state.likely_last, most));
+double likely_last_of(const ScanStatus& status, int point) {
+    const PointState& state = status.points[point];
+    if (state.is_finished) return state.range.last;
+    const double most = status.scan.points[point].rule.most;
+    return std::max<double>(state.range.last, std::min(1.15 * state.likely_last, most));
 }
 
-double steps_left(const Board& board, int point) {
-    const PointState& state = board.points[point];
-    const int chains = board.scan.points[point].rule.replicas;
-    const double all = chains * steps_up_to(board.scan, likely_last_of(board, point));
+double steps_left(const ScanStatus& status, int point) {
+    const PointState& state = status.points[point];
+    const int chains = status.scan.points[point].rule.replicas;
+    const double all = chains * steps_up_to(status.scan, likely_last_of(status, point));
     return state.is_finished ? 0 : std::max(all - state.steps, 0.0);
 }
 
 /// The teams share the chains, but no chain is shared.
-double wall_seconds(const Board& board, const std::vector<double>& seconds) {
+double wall_seconds(const ScanStatus& status, const std::vector<double>& seconds) {
     double sum = 0, longest = 0;
     for (std::size_t point = 0; point < seconds.size(); point++) {
         sum += seconds[point];
-        longest = std::max(longest, seconds[point] / board.scan.points[point].rule.replicas);
+        longest = std::max(longest, seconds[point] / status.scan.points[point].rule.replicas);
     }
-    return std::max(sum / board.teams, longest);
+    return std::max(sum / status.teams, longest);
 }
 
 /// Times some trajectories on a small lattice, in memory.
@@ -84,48 +84,48 @@ double steps_up_to(const Scan& scan, double last) {
     return scan.nth + last * (scan.dtr_cnfg + (scan.measures ? 2 : 1));
 }
 
-double work_left(const Board& board, int point) {
-    return steps_left(board, point) * step_work(board.scan.points[point].run);
+double work_left(const ScanStatus& status, int point) {
+    return steps_left(status, point) * step_work(status.scan.points[point].run);
 }
 
-std::optional<double> seconds_left(const Board& board) {
+std::optional<double> seconds_left(const ScanStatus& status) {
     constexpr double fewest_steps = 20;
     double work = 0, time = 0;
-    for (std::size_t point = 0; point < board.points.size(); point++) {
-        work += board.points[point].timed_steps * step_work(board.scan.points[point].run);
-        time += board.points[point].timed_seconds;
+    for (std::size_t point = 0; point < status.points.size(); point++) {
+        work += status.points[point].timed_steps * step_work(status.scan.points[point].run);
+        time += status.points[point].timed_seconds;
     }
     if (work == 0) return {};
     std::vector<double> seconds;
-    for (int point = 0; point < std::ssize(board.points); point++) {
-        const PointState& state = board.points[point];
+    for (int point = 0; point < std::ssize(status.points); point++) {
+        const PointState& state = status.points[point];
         seconds.push_back(state.timed_steps >= fewest_steps
-                              ? steps_left(board, point) * state.timed_seconds / state.timed_steps
-                              : work_left(board, point) * time / work);
+                              ? steps_left(status, point) * state.timed_seconds / state.timed_steps
+                              : work_left(status, point) * time / work);
     }
-    return wall_seconds(board, seconds);
+    return wall_seconds(status, seconds);
 }
 
-std::string forecast_text(Board board, int ranks_a_team) {
-    const Scan& scan = board.scan;
+std::string forecast_text(ScanStatus status, int ranks_a_team) {
+    const Scan& scan = status.scan;
     const double unit = seconds_a_unit(scan) / ranks_a_team;
     std::string text =
         format("\n# %-38s %14s %14s %10s\n", "point", "configurations", "time", "disk");
     std::vector<double> seconds;
     double bytes = 0;
-    for (int k = 0; k < std::ssize(board.points); k++) {
+    for (int k = 0; k < std::ssize(status.points); k++) {
         const ScanPoint& point = scan.points[k];
-        PointState& state = board.points[k];
-        if (state.waiting.front().kind == TaskKind::look)
+        PointState& state = status.points[k];
+        if (state.waiting.front().kind == TaskKind::analyse)
             error_from([&] {  // a point that cannot be read keeps the guess
                 std::string signs;
-                const Look look = look_at_point(scan, point, state.portion, signs);
-                state.likely_last = needed_last(point.rule, state.portion, look);
+                const CuspEstimate estimate = estimate_cusp(scan, point, state.range, signs);
+                state.likely_last = needed_last(point.rule, state.range, estimate);
                 state.is_finished =
-                    decide_length(point.rule, state.portion, look).ruling != Ruling::go_on;
+                    decide_length(point.rule, state.range, estimate).stop != StopCause::none;
             });
-        const double last = likely_last_of(board, k), disk = disk_bytes(scan, point, last);
-        seconds.push_back(work_left(board, k) * unit);
+        const double last = likely_last_of(status, k), disk = disk_bytes(scan, point, last);
+        seconds.push_back(work_left(status, k) * unit);
         bytes += disk;
         text += format("# %-38s %14.0f %14s %10s%s\n", point.run.name.c_str(),
                        last * point.rule.replicas, duration_text(seconds.back()).c_str(),
@@ -135,7 +135,7 @@ std::string forecast_text(Board board, int ranks_a_team) {
     return text + format(
                       "# estimated time: %s on these ranks\n# estimated disk space: %s\n"
                       "# Either may be wrong by a factor of 3, and by more below g = 20%s.\n",
-                      duration_text(wall_seconds(board, seconds)).c_str(),
+                      duration_text(wall_seconds(status, seconds)).c_str(),
                       bytes_text(bytes).c_str(), scan.measures ? " or with determinants" : "");
 }
 

@@ -6,18 +6,18 @@
 #include <cstdio>
 
 #include "runs/file_names.h"
-#include "scan/board.h"
 #include "scan/fits.h"
+#include "scan/status.h"
 
 namespace opencusp {
 namespace {
 
 /// Each warning once, after the names of the points that drew it.
-Warnings point_warnings(const Board& board) {
+Warnings point_warnings(const ScanStatus& status) {
     std::vector<std::pair<std::string, std::vector<std::string>>> drawn;
-    for (std::size_t k = 0; k < board.points.size(); k++) {
-        const std::string& name = board.scan.points[k].run.name;
-        const PointState& state = board.points[k];
+    for (std::size_t k = 0; k < status.points.size(); k++) {
+        const std::string& name = status.scan.points[k].run.name;
+        const PointState& state = status.points[k];
         for (std::string text : state.failure.empty()
                                     ? state.warnings
                                     : Warnings{"no result, since " + state.failure}) {
@@ -32,15 +32,15 @@ Warnings point_warnings(const Board& board) {
     return warnings;
 }
 
-std::vector<Approach> gather_values(const Board& board, Warnings& warnings) {
-    std::vector<Approach> approaches;
-    for (std::size_t k = 0; k < board.points.size(); k++) {
-        const ScanPoint& point = board.scan.points[k];
-        const PointState& state = board.points[k];
-        if (!state.failure.empty() || !state.look) continue;
+std::vector<Extrapolation> gather_values(const ScanStatus& status, Warnings& warnings) {
+    std::vector<Extrapolation> approaches;
+    for (std::size_t k = 0; k < status.points.size(); k++) {
+        const ScanPoint& point = status.scan.points[k];
+        const PointState& state = status.points[k];
+        if (!state.failure.empty() || !state.estimate) continue;
         if (approaches.empty() || approaches.back().number != point.discretisation)
             approaches.push_back(
-                {board.scan.discretisations[point.discretisation], point.discretisation});
+                {status.scan.discretisations[point.discretisation], point.discretisation});
         std::vector<Spacing>& spacings = approaches.back().spacings;
         if (spacings.empty() || spacings.back().size != point.run.size) {
             Spacing& spacing = spacings.emplace_back(Spacing{point.run.size, point.run.model});
@@ -51,31 +51,31 @@ std::vector<Approach> gather_values(const Board& board, Warnings& warnings) {
                                    " has no perturbation theory: " + error->what());
         }
         spacings.back().values.push_back(
-            {point.run.model.g, *state.look, point.rule.target, state.portion, state.masses});
+            {point.run.model.g, *state.estimate, point.rule.target, state.range, state.masses});
     }
     return approaches;
 }
 
 /// A table holds only the warnings that follow from the data, and none on how the jobs went.
-Warnings lasting_warnings(const Board& board) {
+Warnings lasting_warnings(const ScanStatus& status) {
     Warnings lasting;
-    for (std::size_t k = 0; k < board.points.size(); k++) {
-        const ScanPoint& point = board.scan.points[k];
-        const PointState& state = board.points[k];
+    for (std::size_t k = 0; k < status.points.size(); k++) {
+        const ScanPoint& point = status.scan.points[k];
+        const PointState& state = status.points[k];
         if (!state.failure.empty())
             lasting.push_back(point.run.name + " has failed, and has no row");
-        else if (state.look && state.look->error > point.rule.target)
+        else if (state.estimate && state.estimate->error > point.rule.target)
             lasting.push_back(point.run.name + " has not reached its target error");
     }
     return lasting;
 }
 
-void write_scan_results(Job& job, const Scan& scan, const std::vector<Approach>& approaches,
+void write_scan_results(Job& job, const Scan& scan, const std::vector<Extrapolation>& approaches,
                         const Warnings& lasting) {
     Written written;
     Warnings warnings;
     renew_files(scan_tables(scan, approaches, lasting), written, [&] {
-        renew_plots(approach_plots(scan, approaches), scan.run.name, scan.options, written,
+        renew_plots(extrapolation_plots(scan, approaches), scan.run.name, scan.options, written,
                     warnings);
     });
     if (!written.made.empty()) announce(job, "written: " + join(written.made));
@@ -85,13 +85,13 @@ void write_scan_results(Job& job, const Scan& scan, const std::vector<Approach>&
 }
 
 /// On rank 0. Fails at its end if a point has.
-void conclude_scan(Job& job, const Board& board) {
-    const Scan& scan = board.scan;
-    Warnings warnings = point_warnings(board), lasting = lasting_warnings(board);
-    std::vector<Approach> approaches = gather_values(board, warnings);
-    for (Approach& approach : approaches) {
-        fit_approach(scan, approach);
-        announce(job, approach_text(scan, approach));
+void conclude_scan(Job& job, const ScanStatus& status) {
+    const Scan& scan = status.scan;
+    Warnings warnings = point_warnings(status), lasting = lasting_warnings(status);
+    std::vector<Extrapolation> approaches = gather_values(status, warnings);
+    for (Extrapolation& approach : approaches) {
+        extrapolate(scan, approach);
+        announce(job, extrapolation_text(scan, approach));
         for (Warnings* list : {&warnings, &lasting})
             std::ranges::copy(approach.bad_fits, std::back_inserter(*list));
     }
@@ -99,7 +99,7 @@ void conclude_scan(Job& job, const Board& board) {
 
     int failed = 0;
     bool keeps_old = approaches.empty();
-    for (const PointState& state : board.points) {
+    for (const PointState& state : status.points) {
         if (state.failure.empty()) continue;
         failed++;
         keeps_old = keeps_old || state.has_old_row;
@@ -109,30 +109,30 @@ void conclude_scan(Job& job, const Board& board) {
         fail(
             "%d of the %zu points failed, and %s. -a tries them again, and omit in [Scan] drops "
             "them.",
-            failed, board.points.size(),
+            failed, status.points.size(),
             keeps_old ? "the scan's own tables and plots are left as they were"
                       : "the results are without them");
 }
 
 void run_scan(Job& job, const Claim& claim, const Scan& scan) {
-    Board board{scan};
+    ScanStatus status{scan};
     on_root(job.team, [&] {
         for (const std::string& warning : scan.warnings) announce_warning(job, warning);
-        Board found = read_board(scan, job.lattice.layout.groups, job.append);
-        board.points = std::move(found.points);
-        board.teams = found.teams;
+        ScanStatus found = read_status(scan, job.lattice.layout.groups, job.append);
+        status.points = std::move(found.points);
+        status.teams = found.teams;
         require_claim(claim);
-        for (int point = 0; point < std::ssize(scan.points); point++) record_portion(board, point);
+        for (int point = 0; point < std::ssize(scan.points); point++) record_range(status, point);
         announce(job, format("%s: %zu points, %d chain%s at a time", scan.run.name.c_str(),
-                             scan.points.size(), board.teams, board.teams == 1 ? "" : "s"));
+                             scan.points.size(), status.teams, status.teams == 1 ? "" : "s"));
     });
-    run_tasks(job, claim, scan, board);
-    job.stop_reason = board.stop_reason;
+    run_tasks(job, claim, scan, status);
+    job.stop_reason = status.stop_reason;
     broadcast(job.team, job.stop_reason);
     on_root(job.team, [&] {
         require_claim(claim);
-        if (job.stop_reason.empty()) return conclude_scan(job, board);
-        for (const std::string& warning : point_warnings(board)) announce_warning(job, warning);
+        if (job.stop_reason.empty()) return conclude_scan(job, status);
+        for (const std::string& warning : point_warnings(status)) announce_warning(job, warning);
         announce(job, "The scan's own tables and plots are left as they were.");
     });
 }
@@ -145,7 +145,7 @@ void run_scan_job(const Arguments& arguments) {
     const bool is_dry_run = arguments.options.contains("--dry-run");
     // A refusal comes before the log is opened, so that it leaves every file as it was.
     on_root(MPI_COMM_WORLD,
-            [&] { read_board(scan, 1, is_dry_run || arguments.options.contains("-a")); });
+            [&] { read_status(scan, 1, is_dry_run || arguments.options.contains("-a")); });
     Layout layout;
     JobPlan plan;
     plan.kind = "scan";
@@ -164,8 +164,8 @@ void run_scan_job(const Arguments& arguments) {
     if (!is_dry_run) return;
     on_root(MPI_COMM_WORLD, [&] {
         print_warnings(scan.warnings);
-        const Board board = read_board(scan, layout.groups, true);
-        std::fputs(forecast_text(board, layout.grid[dir_t] * layout.grid[dir_s]).c_str(), stdout);
+        const ScanStatus status = read_status(scan, layout.groups, true);
+        std::fputs(forecast_text(status, layout.grid[dir_t] * layout.grid[dir_s]).c_str(), stdout);
     });
 }
 

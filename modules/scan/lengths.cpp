@@ -22,34 +22,34 @@ constexpr double most_left_out = 0.65;
 
 }  // namespace
 
-Portion first_portion(const LengthRule& rule) {
+CnfgRange first_range(const LengthRule& rule) {
     const int length = std::max(fewest_a_chain, (fewest_in_all - 1) / rule.replicas + 1);
     return {rule.first, rule.first - 1 + length};
 }
 
-double needed_last(const LengthRule& rule, Portion portion, const Look& look) {
-    const double for_error = length_of(portion) * std::pow(look.error / rule.target, 2);
-    return portion.first - 1 + std::max(for_error, fewest_tau_ints * look.tau_int);
+double needed_last(const LengthRule& rule, CnfgRange range, const CuspEstimate& estimate) {
+    const double for_error = length_of(range) * std::pow(estimate.error / rule.target, 2);
+    return range.first - 1 + std::max(for_error, fewest_tau_ints * estimate.tau_int);
 }
 
-Decision decide_length(const LengthRule& rule, Portion portion, const Look& look) {
-    const double length = length_of(portion);
-    const bool is_at_limit = portion.last >= rule.most;
+Decision decide_length(const LengthRule& rule, CnfgRange range, const CuspEstimate& estimate) {
+    const double length = length_of(range);
+    const bool is_at_limit = range.last >= rule.most;
     const auto grown_by = [&](double factor) {
         return static_cast<int>(
-            std::min<double>(rule.most, portion.first - 1 + std::ceil(factor * length)));
+            std::min<double>(rule.most, range.first - 1 + std::ceil(factor * length)));
     };
-    if (look.drifts) {
-        if (is_at_limit || portion.first - rule.first > most_left_out * length)
-            return {Ruling::never_settles, portion};
+    if (estimate.drifts) {
+        if (is_at_limit || range.first - rule.first > most_left_out * length)
+            return {StopCause::never_settles, range};
         const int last = grown_by(2);
-        return {Ruling::go_on, {portion.first + (last - portion.last) / 2, last}};
+        return {StopCause::none, {range.first + (last - range.last) / 2, last}};
     }
-    const double growth = (needed_last(rule, portion, look) - (portion.first - 1)) / length;
-    if (growth <= 1) return {Ruling::reached, portion};
-    if (is_at_limit) return {Ruling::out_of_trajectories, portion};
-    return {Ruling::go_on,
-            {portion.first, grown_by(std::clamp(overshoot * growth, least_growth, most_growth))}};
+    const double growth = (needed_last(rule, range, estimate) - (range.first - 1)) / length;
+    if (growth <= 1) return {StopCause::target_reached, range};
+    if (is_at_limit) return {StopCause::out_of_trajectories, range};
+    return {StopCause::none,
+            {range.first, grown_by(std::clamp(overshoot * growth, least_growth, most_growth))}};
 }
 
 }  // namespace opencusp

@@ -96,7 +96,7 @@ LengthRule read_limits(const Section& section, Scan& scan) {
     rule.first = scan.options.first;
     const double fewest =
         scan.nth +
-        (rule.first - 1.0 + first_portion({.replicas = rule.replicas}).last) * scan.dtr_cnfg;
+        (rule.first - 1.0 + first_range({.replicas = rule.replicas}).last) * scan.dtr_cnfg;
     if (fewest > 1e9)
         refuse_tag({&scan.input, "Analysis"}, "first", "first lies beyond the longest chain");
     const int ntr_max = read_integer(section, "ntr_max", {fewest, 1e9},
@@ -197,7 +197,7 @@ void add_point(Scan& scan, int discretisation, Extent size, double g, const Leng
     point.run.size = size;
     point.run.model = model_like(scan.models[discretisation], size, g, name);
     require_bounded(point.run.model, scan.input.path);
-    Input input = point_input(scan, point, first_portion(rule));
+    Input input = point_input(scan, point, first_range(rule));
     point.run = read_run(input);
     point.ensemble = read_ensemble(input, point.run);
     scan.points.push_back(std::move(point));

@@ -1,5 +1,5 @@
 // The input file of a point. It is written before a chain grows, so after a kill the scan completes
-// the very portion that it had planned.
+// the very range that it had planned.
 #include <algorithm>
 #include <filesystem>
 
@@ -37,7 +37,7 @@ std::string point_input_path(const Run& run) {
     return std::filesystem::path(run.dat_dir) / (run.name + ".in");
 }
 
-std::string point_input_text(const Scan& scan, const ScanPoint& point, Portion portion) {
+std::string point_input_text(const Scan& scan, const ScanPoint& point, CnfgRange range) {
     const Run& run = point.run;
     std::string text = std::string(point_signature) +
                        ", which rewrites this file. Any program can read it, from the\n"
@@ -57,14 +57,14 @@ std::string point_input_text(const Scan& scan, const ScanPoint& point, Portion p
     copy("Configurations");
     add("MD trajectories",
         tag_line("nth", number_text(scan.nth)) +
-            tag_line("ntr", number_text(scan.nth + 1.0 * portion.last * scan.dtr_cnfg)) +
+            tag_line("ntr", number_text(scan.nth + 1.0 * range.last * scan.dtr_cnfg)) +
             tag_line("dtr_cnfg", number_text(scan.dtr_cnfg)));
     for (const char* section : {"HMC parameters", "Trace", "Solver"}) copy(section);
     if (scan.measures) text += "\n[Measurements]\n" + given_lines(scan.input, "Measurements");
     const AnalysisOptions& options = scan.options;
     add("Analysis",
-        tag_line("first", number_text(portion.first) +
-                              (portion.first > point.rule.first ? drift_remark : "")) +
+        tag_line("first",
+                 number_text(range.first) + (range.first > point.rule.first ? drift_remark : "")) +
             tag_line("reweight", options.reweight ? "yes" : "no") +
             tag_line("stau", number_text(options.S)) +
             tag_line("plots", std::array{"png", "svg", "none"}[static_cast<int>(options.plots)]) +
@@ -74,11 +74,11 @@ std::string point_input_text(const Scan& scan, const ScanPoint& point, Portion p
     return text;
 }
 
-Input point_input(const Scan& scan, const ScanPoint& point, Portion portion) {
-    return parse_input(point_input_text(scan, point, portion), point_input_path(point.run));
+Input point_input(const Scan& scan, const ScanPoint& point, CnfgRange range) {
+    return parse_input(point_input_text(scan, point, range), point_input_path(point.run));
 }
 
-Portion recorded_portion(const ScanPoint& point) {
+CnfgRange recorded_range(const ScanPoint& point) {
     const std::string path = point_input_path(point.run);
     const std::string text = file_exists(path) ? read_file(path) : "";
     if (text.empty()) return {0, 0};

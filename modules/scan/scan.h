@@ -70,13 +70,13 @@ Parameters lasting_parameters(const Scan& scan);
 
 /// <dat_dir>/<point>.in
 std::string point_input_path(const Run& run);
-std::string point_input_text(const Scan& scan, const ScanPoint& point, Portion portion);
-Input point_input(const Scan& scan, const ScanPoint& point, Portion portion);
+std::string point_input_text(const Scan& scan, const ScanPoint& point, CnfgRange range);
+Input point_input(const Scan& scan, const ScanPoint& point, CnfgRange range);
 
 /// What the input file of an earlier job says. `first` is 0 unless that job left out the
 /// configurations before it for a drift, and `last` is 0 unless it had the same target.
 /// Bad input if the scan did not write the file.
-Portion recorded_portion(const ScanPoint& point);
+CnfgRange recorded_range(const ScanPoint& point);
 
 /// The run and the ensemble of chain 0, 1, ...
 ReplicaFiles chain_of_point(const ScanPoint& point, int replica);
@@ -94,7 +94,7 @@ std::optional<std::size_t> row_of_point(const Table& results, const Scan& scan,
                                         const ScanPoint& point);
 
 struct PointFiles {
-    Portion portion;        ///< to complete next
+    CnfgRange range;        ///< to complete next
     std::vector<int> done;  ///< by chain: the last configuration that has all its measurements
 };
 
@@ -108,17 +108,18 @@ PointFiles find_point_files(const Scan& scan, const ScanPoint& point, const Tabl
 /// The most memory that a rank needs for the largest point.
 double scan_bytes(const Scan& scan, const Lattice& lattice);
 
-/// Generates and measures one chain up to portion.last, or until it is stopped. `frame` is the
+/// Generates and measures one chain up to range.last, or until it is stopped. `frame` is the
 /// scan's own job. Collective over supervisor.comm.
 void grow_chain(Supervisor& supervisor, const Job& frame, const Scan& scan, const ScanPoint& point,
-                int replica, Portion portion);
+                int replica, CnfgRange range);
 
-/// f on the portion, and whether that is in equilibrium. `signs` says why not. Fails if a chain is
+/// f on the range, and whether that is in equilibrium. `signs` says why not. Fails if a chain is
 /// stuck. On this rank.
-Look look_at_point(const Scan& scan, const ScanPoint& point, Portion portion, std::string& signs);
+CuspEstimate estimate_cusp(const Scan& scan, const ScanPoint& point, CnfgRange range,
+                           std::string& signs);
 
 /// Writes what cusp-analyse would, and returns its warnings. On this rank.
-Warnings write_point_results(const Scan& scan, const ScanPoint& point, Portion portion,
+Warnings write_point_results(const Scan& scan, const ScanPoint& point, CnfgRange range,
                              Masses& masses);
 
 }  // namespace opencusp

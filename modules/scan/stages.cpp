@@ -43,8 +43,8 @@ bool generate_chain(Supervisor& supervisor, Input input, const Run& run, const E
                    [&](Job& job) { generate_ensemble(job, generation); });
 }
 
-AnalysisPoint read_point(const Scan& scan, const ScanPoint& point, Portion portion) {
-    std::vector<Input> inputs{point_input(scan, point, portion)};
+AnalysisPoint read_point(const Scan& scan, const ScanPoint& point, CnfgRange range) {
+    std::vector<Input> inputs{point_input(scan, point, range)};
     std::vector<AnalysisPoint> points = read_points(inputs);
     if (points.size() != 1) bad_input("its replicas differ in their parameters");
     return std::move(points.front());
@@ -74,7 +74,7 @@ std::string signs_of_drift(const AnalysisPoint& point, const Average& f) {
 
 double scan_bytes(const Scan& scan, const Lattice& lattice) {
     const ScanPoint& largest = scan.points.back();
-    Input input = point_input(scan, largest, first_portion(largest.rule));
+    Input input = point_input(scan, largest, first_range(largest.rule));
     const HmcParameters hmc = read_hmc_parameters(input, largest.run.size, largest.run.model);
     const MeasureParameters measuring =
         read_measurements(input, largest.run, {}, {}, MPI_COMM_SELF);
@@ -85,8 +85,8 @@ double scan_bytes(const Scan& scan, const Lattice& lattice) {
 }
 
 void grow_chain(Supervisor& supervisor, const Job& frame, const Scan& scan, const ScanPoint& point,
-                int replica, Portion portion) {
-    Input input = point_input(scan, point, portion);
+                int replica, CnfgRange range) {
+    Input input = point_input(scan, point, range);
     input.lines.push_back({"Parallel", "groups", "1", 0});
     int ranks = 0;
     MPI_Comm_size(supervisor.comm, &ranks);
@@ -111,31 +111,31 @@ void grow_chain(Supervisor& supervisor, const Job& frame, const Scan& scan, cons
     if (scan.remove_old) generate(true);  // it has no trajectory left to run
 }
 
-Look look_at_point(const Scan& scan, const ScanPoint& scan_point, Portion portion,
-                   std::string& signs) {
-    const AnalysisPoint point = read_point(scan, scan_point, portion);
+CuspEstimate estimate_cusp(const Scan& scan, const ScanPoint& scan_point, CnfgRange range,
+                           std::string& signs) {
+    const AnalysisPoint point = read_point(scan, scan_point, range);
     Warnings complaints;
     if (!examine_chains(point, complaints).empty()) fail("%s", join(complaints, "; ").c_str());
     PointResults results;
     if (has_numbers(point, &ReplicaTables::traced)) add_trace_and_f(point, results);
     const Average* const f = find_average(results, "f");
-    const std::int64_t expected = std::int64_t{length_of(portion)} * scan_point.rule.replicas;
+    const std::int64_t expected = std::int64_t{length_of(range)} * scan_point.rule.replicas;
     if (f == nullptr || f->estimate.count < expected ||
         !has_numbers(point, &ReplicaTables::controlled))
         fail("f can use only %td of its %td configurations: %s",
              f != nullptr ? f->estimate.count : 0, expected, join(point.warnings, "; ").c_str());
-    Look look{f->estimate.value, f->estimate.error, f->estimate.tau_int};
-    if (!(look.error > 0) || !std::isfinite(look.f + look.error))
-        fail("f = %g has the error %g", look.f, look.error);
+    CuspEstimate estimate{f->estimate.value, f->estimate.error, f->estimate.tau_int};
+    if (!(estimate.error > 0) || !std::isfinite(estimate.f + estimate.error))
+        fail("f = %g has the error %g", estimate.f, estimate.error);
 
     signs = signs_of_drift(point, *f);
-    look.drifts = !signs.empty();
-    return look;
+    estimate.drifts = !signs.empty();
+    return estimate;
 }
 
-Warnings write_point_results(const Scan& scan, const ScanPoint& scan_point, Portion portion,
+Warnings write_point_results(const Scan& scan, const ScanPoint& scan_point, CnfgRange range,
                              Masses& masses) {
-    const AnalysisPoint point = read_point(scan, scan_point, portion);
+    const AnalysisPoint point = read_point(scan, scan_point, range);
     const PointResults results = analyse_point(point);
     Warnings warnings = write_quietly(point, results);
     for (std::size_t k = 0; k < measured_masses(scan); k++) {

@@ -56,19 +56,19 @@ std::vector<std::string> point_columns(const Scan& scan) {
 
 Row point_row(const Scan& scan, int discretisation, const Spacing& spacing,
               const PointValue& value) {
-    const auto& [g, look, target, portion, masses] = value;
+    const auto& [g, estimate, target, range, masses] = value;
     Row row{1.0 * spacing.size[dir_t],
             1.0 * spacing.size[dir_s],
             g,
             spacing.model.Lm,
-            look.f,
-            look.error,
+            estimate.f,
+            estimate.error,
             two_loop_cusp_anomaly(spacing.loops, g),
             1.0 * discretisation,
             target,
-            look.tau_int,
-            1.0 * portion.first,
-            1.0 * portion.last,
+            estimate.tau_int,
+            1.0 * range.first,
+            1.0 * range.last,
             exact_cusp_anomaly(g)};
     for (std::size_t k = 0; k < measured_masses(scan); k++) {
         row.insert(row.end(), {masses[k].value, masses[k].error});
@@ -87,22 +87,22 @@ std::string quality_text(const LinearFit& fit) {
     return format("chi^2/dof %.2f/%d, Q %.2g", fit.chi_squared, fit.freedom, fit.Q);
 }
 
-std::string values_text(const Approach& approach) {
+std::string values_text(const Extrapolation& approach) {
     std::string text = format("  %5s %5s %8s %16s %11s %16s %7s\n", "Nt", "Ns", "g", "f - 4g",
                               "two loops", "difference", "sigma");
     for (const Spacing& spacing : approach.spacings)
-        for (const auto& [g, look, target, portion, masses] : spacing.values) {
+        for (const auto& [g, estimate, target, range, masses] : spacing.values) {
             const double loops = two_loop_cusp_anomaly(spacing.loops, g);
-            text +=
-                format("  %5d %5d %8g %16s %11.5f %16s %7.1f\n", spacing.size[dir_t],
-                       spacing.size[dir_s], g, value_with_error(look.f - 4 * g, look.error).c_str(),
-                       loops - 4 * g, value_with_error(look.f - loops, look.error).c_str(),
-                       (look.f - loops) / look.error);
+            text += format(
+                "  %5d %5d %8g %16s %11.5f %16s %7.1f\n", spacing.size[dir_t], spacing.size[dir_s],
+                g, value_with_error(estimate.f - 4 * g, estimate.error).c_str(), loops - 4 * g,
+                value_with_error(estimate.f - loops, estimate.error).c_str(),
+                (estimate.f - loops) / estimate.error);
         }
     return text;
 }
 
-std::string masses_text(const Scan& scan, const Approach& approach) {
+std::string masses_text(const Scan& scan, const Extrapolation& approach) {
     std::string text =
         "\n  Masses in lattice units. Each is a mean of effective masses, and not a pole.\n"
         "  One loop has the same rows t and the same weights as mass_x.\n" +
@@ -122,7 +122,7 @@ std::string masses_text(const Scan& scan, const Approach& approach) {
     return text + "\n";
 }
 
-std::string coupling_text(const Scan& scan, const Approach& approach) {
+std::string coupling_text(const Scan& scan, const Extrapolation& approach) {
     std::string text = "\n  Fits of f - 4g = f1 + f2 / g";
     for (int k = 2; k <= scan.order; k++) text += format(" + f%d / g^%d", k + 1, k);
     if (scan.g_min > 0) text += format(", from g = %g up", scan.g_min);
@@ -143,7 +143,7 @@ std::string coupling_text(const Scan& scan, const Approach& approach) {
     return text;
 }
 
-std::string limit_text(const Scan& scan, const Approach& approach) {
+std::string limit_text(const Scan& scan, const Extrapolation& approach) {
     std::string text = "\n";
     if (approach.limit) {
         const LinearFit& fit = *approach.limit;
@@ -183,7 +183,7 @@ std::string limit_text(const Scan& scan, const Approach& approach) {
 }
 
 /// From N = 16 to 32, a logarithm adds as much as from 8 to 16, and N^2 four times as much.
-std::string f2_text(const Approach& approach) {
+std::string f2_text(const Extrapolation& approach) {
     Model model = approach.spacings.front().model;
     model.Lm = 4;
     std::vector<double> f2;
@@ -207,11 +207,11 @@ std::string f2_text(const Approach& approach) {
 
 }  // namespace
 
-std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Approach>& approaches,
+std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Extrapolation>& approaches,
                                     const Warnings& warnings) {
     const double Lm = scan.run.model.Lm;
     std::vector<Row> points, fits, limits;
-    for (const Approach& approach : approaches) {
+    for (const Extrapolation& approach : approaches) {
         const double number = approach.number;
         for (const Spacing& spacing : approach.spacings) {
             const double Nt = spacing.size[dir_t], Ns = spacing.size[dir_s];
@@ -245,7 +245,7 @@ std::vector<ResultFile> scan_tables(const Scan& scan, const std::vector<Approach
             table("limit", limit_columns, limits)};
 }
 
-std::string approach_text(const Scan& scan, const Approach& approach) {
+std::string extrapolation_text(const Scan& scan, const Extrapolation& approach) {
     return format("\n%s, Lm = %g\n", approach.discretisation.c_str(), scan.run.model.Lm) +
            values_text(approach) + masses_text(scan, approach) + coupling_text(scan, approach) +
            limit_text(scan, approach) + f2_text(approach);

@@ -59,7 +59,7 @@ Axis logarithmic_y_axis(const std::string& label, const std::vector<Series>& ser
 
 // ---- The parts on one configuration
 
-struct Specimen {
+struct LoadedConfiguration {
     int number = 0;
     Bosons fields;
     Dirac dirac;
@@ -67,19 +67,19 @@ struct Specimen {
 };
 
 /// "16x8, g = 50, Lm = 4, g50N8n1"
-std::string specimen_text(const Study& study, const Specimen& specimen);
+std::string cnfg_text(const Study& study, const LoadedConfiguration& cnfg);
 
-/// A method that is ready to sample on the specimen.
-Estimator prepare_estimator(const Study& study, const Specimen& specimen, const Method& method,
-                            TraceOperator matrix = TraceOperator::ratio);
+/// A method that is ready to sample on the configuration.
+Estimator prepare_estimator(const Study& study, const LoadedConfiguration& cnfg,
+                            const Method& method, TraceOperator matrix = TraceOperator::ratio);
 
 /// Runs `work`, which may be collective over the lattice, in the group that holds rank 0.
 void on_first_group(const Study& study, const std::function<void()>& work);
 
-void study_scaling(Study& study, const Specimen& specimen);        ///< Figure 1
-void study_variances(Study& study, const Specimen& specimen);      ///< Table 1
-void study_mubw_samples(Study& study, const Specimen& specimen);   ///< Figures 2 and 3
-void study_gauss_samples(Study& study, const Specimen& specimen);  ///< Figure 4
+void study_scaling(Study& study, const LoadedConfiguration& cnfg);        ///< Figure 1
+void study_variances(Study& study, const LoadedConfiguration& cnfg);      ///< Table 1
+void study_mubw_samples(Study& study, const LoadedConfiguration& cnfg);   ///< Figures 2 and 3
+void study_gauss_samples(Study& study, const LoadedConfiguration& cnfg);  ///< Figure 4
 
 // ---- The parts on ensembles
 

@@ -37,7 +37,7 @@ Series curve_on(const Axis& axis, const std::string& label, const Peak& peak, Co
 }
 
 /// A table with one named number in each row.
-void save_quantities(Study& study, const Specimen& specimen, const std::string& kind,
+void save_quantities(Study& study, const LoadedConfiguration& cnfg, const std::string& kind,
                      const std::vector<std::pair<std::string, double>>& quantities) {
     std::vector<Row> rows;
     std::vector<std::string> labels;
@@ -46,10 +46,10 @@ void save_quantities(Study& study, const Specimen& specimen, const std::string& 
         labels.push_back(name);
         rows.push_back({value});
     }
-    save_table(study, kind,
-               {part_parameters(study.parameters, Part::histograms, specimen.number),
-                {"quantity", "value"}},
-               rows, labels);
+    save_table(
+        study, kind,
+        {part_parameters(study.parameters, Part::histograms, cnfg.number), {"quantity", "value"}},
+        rows, labels);
 }
 
 // ---- All samples of mubw
@@ -108,7 +108,8 @@ std::vector<double> variance_by_basis(std::span<const double> samples, std::uint
     return variances;
 }
 
-void save_bases(Study& study, const Specimen& specimen, const std::vector<double>& variances) {
+void save_bases(Study& study, const LoadedConfiguration& cnfg,
+                const std::vector<double>& variances) {
     const Run& run = study.job.run;
     const std::vector<std::uint64_t> quiet = quiet_bases(run.size, run.model.m);
     const Series first{
@@ -124,26 +125,26 @@ void save_bases(Study& study, const Specimen& specimen, const std::vector<double
         series[is_quiet].y.push_back(variances[a]);
     }
     save_table(study, "bases",
-               {{{"cnfg", std::to_string(specimen.number)}}, {"a", "variance", "quiet"}}, rows);
+               {{{"cnfg", std::to_string(cnfg.number)}}, {"a", "variance", "quiet"}}, rows);
     save_plot(study, "bases",
-              {"The variance of mubw, basis by basis (" + specimen_text(study, specimen) + ")",
+              {"The variance of mubw, basis by basis (" + cnfg_text(study, cnfg) + ")",
                {{{"basis, a / p", false, -0.02, 1.02},
                  logarithmic_y_axis("variance in the basis", series),
                  series}}});
 }
 
-void describe_mubw(Study& study, const Specimen& specimen) {
-    const Probes probes = make_probes(ProbeKind::mubw, specimen.ratio.n);
-    const std::vector<double> samples = all_mubw_samples(probes.n, specimen.ratio.data);
-    const double trace = dense_trace(specimen.ratio);
-    const double variance = probe_variance(probes, specimen.ratio.data);
+void describe_mubw(Study& study, const LoadedConfiguration& cnfg) {
+    const Probes probes = make_probes(ProbeKind::mubw, cnfg.ratio.n);
+    const std::vector<double> samples = all_mubw_samples(probes.n, cnfg.ratio.data);
+    const double trace = dense_trace(cnfg.ratio);
+    const double variance = probe_variance(probes, cnfg.ratio.data);
     const MubwPeaks peaks = fit_peaks(samples, trace, variance);
 
     const Moments all = moments_of(samples);
     const Moments rest = moments_of(std::span(samples).subspan(probes.p));
     const std::vector<double> by_basis = variance_by_basis(samples, probes.p);
     const auto [lowest, highest] = std::ranges::minmax(samples);
-    save_quantities(study, specimen, "histograms",
+    save_quantities(study, cnfg, "histograms",
                     {{"exact_trace", trace},
                      {"mean", all.mean},
                      {"exact_variance", variance},
@@ -156,22 +157,22 @@ void describe_mubw(Study& study, const Specimen& specimen) {
                      {"variance_of_a0", by_basis[0]},
                      {"variance_without_a0", rest.m2 / static_cast<double>(rest.count)},
                      {"kurtosis_without_a0", excess_kurtosis(rest)}});
-    draw_mubw(study, specimen_text(study, specimen), samples, peaks);
-    save_bases(study, specimen, by_basis);
+    draw_mubw(study, cnfg_text(study, cnfg), samples, peaks);
+    save_bases(study, cnfg, by_basis);
 }
 
 // ---- Samples of gauss
 
-void describe_gauss(Study& study, const Specimen& specimen, const Probes& probes,
+void describe_gauss(Study& study, const LoadedConfiguration& cnfg, const Probes& probes,
                     const std::vector<double>& solved) {
     const std::vector<double> samples =
-        spectral_gauss_samples(specimen.ratio, study.parameters.gauss_samples, study.job.run.seed);
-    const double trace = dense_trace(specimen.ratio);
-    const double variance = probe_variance(probes, specimen.ratio.data);
+        spectral_gauss_samples(cnfg.ratio, study.parameters.gauss_samples, study.job.run.seed);
+    const double trace = dense_trace(cnfg.ratio);
+    const double variance = probe_variance(probes, cnfg.ratio.data);
     const Moments moments = moments_of(samples);
     const Moments solved_moments = moments_of(solved);
     const double distance = kolmogorov_distance(samples, solved);
-    save_quantities(study, specimen, "gauss",
+    save_quantities(study, cnfg, "gauss",
                     {{"exact_trace", trace},
                      {"mean", moments.mean},
                      {"mean_of_solves", solved_moments.mean},
@@ -191,7 +192,7 @@ void describe_gauss(Study& study, const Specimen& specimen, const Probes& probes
     points.colour = black;
     save_plot(
         study, "figure4",
-        {"Samples of gauss (" + specimen_text(study, specimen) + ")",
+        {"Samples of gauss (" + cnfg_text(study, cnfg) + ")",
          {{x,
            {density_label, false, 0},
            {histogram_on(x, format("%zu from eigenvalues", samples.size()), samples),
@@ -201,18 +202,18 @@ void describe_gauss(Study& study, const Specimen& specimen, const Probes& probes
 
 }  // namespace
 
-void study_mubw_samples(Study& study, const Specimen& specimen) {
-    announce(study.job, "\nAll samples of mubw (" + specimen_text(study, specimen) + ")");
-    on_root(study.job.team, [&] { describe_mubw(study, specimen); });
+void study_mubw_samples(Study& study, const LoadedConfiguration& cnfg) {
+    announce(study.job, "\nAll samples of mubw (" + cnfg_text(study, cnfg) + ")");
+    on_root(study.job.team, [&] { describe_mubw(study, cnfg); });
 }
 
-void study_gauss_samples(Study& study, const Specimen& specimen) {
-    announce(study.job, "\nSamples of gauss (" + specimen_text(study, specimen) + ")");
-    const Estimator gauss = prepare_estimator(study, specimen, method_named("gauss"));
+void study_gauss_samples(Study& study, const LoadedConfiguration& cnfg) {
+    announce(study.job, "\nSamples of gauss (" + cnfg_text(study, cnfg) + ")");
+    const Estimator gauss = prepare_estimator(study, cnfg, method_named("gauss"));
     const std::vector<double> solved =
         draw_samples(gauss, {0, study.parameters.gauss_solves}, study.job.lattice.across);
     on_root(study.job.team,
-            [&] { describe_gauss(study, specimen, gauss.tracer.sampler.probes, solved); });
+            [&] { describe_gauss(study, cnfg, gauss.tracer.sampler.probes, solved); });
 }
 
 }  // namespace opencusp

@@ -17,14 +17,14 @@ bool wants(const StudyParameters& parameters, Part part) {
     return std::ranges::count(parameters.parts, part) > 0;
 }
 
-bool needs_specimen(const StudyParameters& parameters) {
+bool needs_one_configuration(const StudyParameters& parameters) {
     return !parameters.parts.empty() && parameters.parts.front() != Part::speedup;
 }
 
 double study_bytes(const StudyParameters& parameters, const Lattice& lattice) {
     const double tracers = wants(parameters, Part::speedup) ? timed_methods().size() : 2;
     const double fields = tracers * tracer_bytes_per_site({}) * lattice.local_volume;
-    if (!needs_specimen(parameters)) return fields;
+    if (!needs_one_configuration(parameters)) return fields;
 
     constexpr double bytes_a_sample = 3 * sizeof(Sample);
     const double samples =
@@ -83,28 +83,27 @@ void drop_finished_parts(Study& study, int cnfg) {
     });
 }
 
-void study_specimen(Study& study, int number) {
+void study_configuration(Study& study, int number) {
     Job& job = study.job;
-    Specimen specimen;
-    specimen.number = number;
+    LoadedConfiguration cnfg;
+    cnfg.number = number;
     share_errors(job.team, [&] {
-        specimen.fields = load_configuration(job.lattice, job.run, study.ensemble, number);
-        const Origin origin =
-            configuration_origin(job.run, study.ensemble, number, specimen.fields);
+        cnfg.fields = load_configuration(job.lattice, job.run, study.ensemble, number);
+        const Origin origin = configuration_origin(job.run, study.ensemble, number, cnfg.fields);
         study.origin = {{chain_parameter, origin.chain},
                         {fields_column, number_text(origin.fields)}};
     });
-    specimen.dirac = make_dirac(job.run.model, specimen.fields);
+    cnfg.dirac = make_dirac(job.run.model, cnfg.fields);
 
     const auto goes_on_to = [&](Part part) {
         return wants(study.parameters, part) && !stop_requested(job);
     };
-    if (goes_on_to(Part::scaling)) study_scaling(study, specimen);
+    if (goes_on_to(Part::scaling)) study_scaling(study, cnfg);
     if (goes_on_to(Part::variances) || goes_on_to(Part::histograms))
-        on_first_group(study, [&] { specimen.ratio = dense_ratio(specimen.dirac); });
-    if (goes_on_to(Part::variances)) study_variances(study, specimen);
-    if (goes_on_to(Part::histograms)) study_mubw_samples(study, specimen);
-    if (goes_on_to(Part::histograms)) study_gauss_samples(study, specimen);
+        on_first_group(study, [&] { cnfg.ratio = dense_ratio(cnfg.dirac); });
+    if (goes_on_to(Part::variances)) study_variances(study, cnfg);
+    if (goes_on_to(Part::histograms)) study_mubw_samples(study, cnfg);
+    if (goes_on_to(Part::histograms)) study_gauss_samples(study, cnfg);
 }
 
 /// A study takes one chain.
@@ -128,7 +127,7 @@ void run_parts(Study& study, const std::vector<int>& numbers) {
     const int first = numbers.empty() ? std::max(study.ensemble.first, 1) : numbers.front();
     const int cnfg = parameters.cnfg > 0 ? parameters.cnfg : first;
     drop_finished_parts(study, cnfg);
-    if (needs_specimen(parameters)) study_specimen(study, cnfg);
+    if (needs_one_configuration(parameters)) study_configuration(study, cnfg);
 
     std::vector<std::string> compared = parameters.compare;
     if (wants(parameters, Part::speedup) && job.stop_reason.empty()) {
@@ -141,12 +140,12 @@ void run_parts(Study& study, const std::vector<int>& numbers) {
 
 }  // namespace
 
-Estimator prepare_estimator(const Study& study, const Specimen& specimen, const Method& method,
-                            TraceOperator matrix) {
+Estimator prepare_estimator(const Study& study, const LoadedConfiguration& cnfg,
+                            const Method& method, TraceOperator matrix) {
     TraceMethod common = study.parameters.common;
     common.matrix = matrix;
     Estimator estimator = make_estimator(study.job.lattice, study.job.run.model, method, common);
-    set_configuration(estimator.tracer, specimen.fields, specimen.number);
+    set_configuration(estimator.tracer, cnfg.fields, cnfg.number);
     return estimator;
 }
 

@@ -43,10 +43,10 @@ Axis logarithmic_y_axis(const std::string& label, const std::vector<Series>& ser
     return {label, true, low / room, high * room};
 }
 
-std::string specimen_text(const Study& study, const Specimen& specimen) {
+std::string cnfg_text(const Study& study, const LoadedConfiguration& cnfg) {
     const Run& run = study.job.run;
     const Ensemble& ensemble = study.ensemble;
-    std::string fields = format("%sn%d", ensemble.name.c_str(), specimen.number);
+    std::string fields = format("%sn%d", ensemble.name.c_str(), cnfg.number);
     if (ensemble.source == Source::vacuum) fields = "vacuum";
     if (ensemble.source == Source::gaussian) fields = "Gaussian fields";
     if (const std::string name = operator_text(run.model); !name.empty())

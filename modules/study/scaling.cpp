@@ -38,14 +38,14 @@ Series power_law(const Series& points, Style style, double factor, double power)
 
 }  // namespace
 
-void study_scaling(Study& study, const Specimen& specimen) {
-    announce(study.job, "\nMeans of N_s samples of Tr O^+ O (" + specimen_text(study, specimen) +
+void study_scaling(Study& study, const LoadedConfiguration& cnfg) {
+    announce(study.job, "\nMeans of N_s samples of Tr O^+ O (" + cnfg_text(study, cnfg) +
                             format(")\n%-8s %14s %16s", "method", "slope", "exact variance"));
     DenseMatrix normal;
-    on_first_group(
-        study, [&] { normal = dense_matrix(study.job.lattice, normal_operator(specimen.dirac)); });
+    on_first_group(study,
+                   [&] { normal = dense_matrix(study.job.lattice, normal_operator(cnfg.dirac)); });
 
-    TableHeader header{part_parameters(study.parameters, Part::scaling, specimen.number),
+    TableHeader header{part_parameters(study.parameters, Part::scaling, cnfg.number),
                        {"method", "nsrc", "variance", "error", "exact_variance"}};
     std::vector<Row> rows;
     std::vector<std::string> labels;
@@ -53,7 +53,7 @@ void study_scaling(Study& study, const Specimen& specimen) {
     int colour = 0;
     for (const std::string name : {"mubw", "gauss", "z4"}) {
         const Estimator estimator =
-            prepare_estimator(study, specimen, method_named(name), TraceOperator::normal);
+            prepare_estimator(study, cnfg, method_named(name), TraceOperator::normal);
         Series points = variances_of_means(study, estimator);
         points.colour = colour++;
         on_root(study.job.team, [&] {
@@ -78,8 +78,7 @@ void study_scaling(Study& study, const Specimen& specimen) {
         const Axis x{"samples in the mean, N_s", true, 0.8, 1.25 * series[0].x.back()};
         const Axis y =
             logarithmic_y_axis("variance of the mean (lines: fit; dashed: exact)", series);
-        save_plot(study, "figure1",
-                  {"Tr O⁺O (" + specimen_text(study, specimen) + ")", {{x, y, series}}});
+        save_plot(study, "figure1", {"Tr O⁺O (" + cnfg_text(study, cnfg) + ")", {{x, y, series}}});
     });
 }
 

@@ -5,27 +5,27 @@
 
 namespace opencusp {
 
-void study_variances(Study& study, const Specimen& specimen) {
+void study_variances(Study& study, const LoadedConfiguration& cnfg) {
     Job& job = study.job;
     const StudyParameters& parameters = study.parameters;
     const std::int64_t count = std::int64_t{parameters.samples} * parameters.repeats;
-    const double exact_trace = dense_trace(specimen.ratio);
+    const double exact_trace = dense_trace(cnfg.ratio);
     announce(job, format("\n%td samples of T = Tr(1 - B O^-1) = %.6f (%s)", count, exact_trace,
-                         specimen_text(study, specimen).c_str()));
+                         cnfg_text(study, cnfg).c_str()));
     announce(job, format("%-17s %15s %14s %15s %10s %8s", "method", "trace", "variance",
                          "exact variance", "kurtosis", "bits"));
 
     std::vector<Row> rows;
     std::vector<std::string> labels;
     for (const Method& method : all_methods()) {
-        const Estimator estimator = prepare_estimator(study, specimen, method);
+        const Estimator estimator = prepare_estimator(study, cnfg, method);
         const Probes& probes = estimator.tracer.sampler.probes;
         const std::vector<double> samples = draw_samples(estimator, {0, count}, job.lattice.across);
         const Moments trace = moments_of(samples);
         const Moments variance = moments_of(block_variances(samples, parameters.samples));
 
         SampledMatrix sampled;
-        on_first_group(study, [&] { sampled = sampled_matrix(estimator, specimen.ratio); });
+        on_first_group(study, [&] { sampled = sampled_matrix(estimator, cnfg.ratio); });
         on_root(job.team, [&] {
             const ExactMoments exact = exact_moments(probes, sampled);
             labels.push_back(method.name);
@@ -40,7 +40,7 @@ void study_variances(Study& study, const Specimen& specimen) {
                                  exact.variance, kurtosis.c_str(), bits_a_probe(probes)));
         });
     }
-    TableHeader header{part_parameters(parameters, Part::variances, specimen.number),
+    TableHeader header{part_parameters(parameters, Part::variances, cnfg.number),
                        {"method", "trace", "trace_error", "variance", "variance_error",
                         "exact_mean", "exact_variance", "kurtosis", "bits"}};
     header.parameters.push_back({"exact_trace", number_text(exact_trace)});

@@ -6,31 +6,31 @@
 
 namespace opencusp {
 
-enum class TaskKind { none, grow, look };
+enum class TaskKind { none, grow, analyse };
 
 struct Task {
     TaskKind kind = TaskKind::none;
     int point = 0, replica = 0;
-    Portion portion;
+    CnfgRange range;
 };
 
 /// What a team tells rank 0, while it works on a task and at its end.
-struct News {
+struct TaskReport {
     enum class Kind { steps, done, stopped, failed };
     Kind kind = Kind::steps;
     Task task;
     double steps = 0,
-           seconds = 0;  ///< since the last news: trajectories and traces, and their time
-    Look look;
+           seconds = 0;  ///< since the last report: trajectories and traces, and their time
+    CuspEstimate estimate;
     Decision decision;
-    Masses masses;  ///< with the look that ends a point
+    Masses masses;  ///< with the analysis that ends a point
 };
 
 struct PointState {
-    Portion portion;
+    CnfgRange range;
     std::vector<Task> waiting{};
     int running = 0;
-    std::optional<Look> look{};
+    std::optional<CuspEstimate> estimate{};
     Masses masses{};
     double likely_last = 0;
     double steps = 0;                           ///< of all chains and all jobs
@@ -42,31 +42,31 @@ struct PointState {
     Warnings warnings{};
 };
 
-struct Board {
+struct ScanStatus {
     const Scan& scan;
     std::vector<PointState> points{};
     int teams = 1;
     std::string stop_reason{};
 };
 
-// ---- board.cpp
+// ---- status.cpp
 
 /// From the files on disk. It changes none of them, and makes every refusal that they give cause
 /// for.
-Board read_board(const Scan& scan, int teams, bool append);
+ScanStatus read_status(const Scan& scan, int teams, bool append);
 
-/// Writes the point's input file for its portion. The point fails if that does.
-void record_portion(Board& board, int point);
+/// Writes the point's input file for its range. The point fails if that does.
+void record_range(ScanStatus& status, int point);
 
 /// The task of the point that has most left to do, or none if none can start now.
-Task take_task(Board& board);
+Task take_task(ScanStatus& status);
 
 /// Whether no task is running, and none will start.
-bool is_over(const Board& board);
+bool is_over(const ScanStatus& status);
 
 /// `text` holds the error, the reason to stop, the signs of a drift, or warnings, one a line.
 /// Returns a line for the user if there is something to tell.
-std::string take_news(Board& board, const News& news, const std::string& text);
+std::string take_report(ScanStatus& status, const TaskReport& report, const std::string& text);
 
 // ---- forecast.cpp
 
@@ -77,18 +77,18 @@ double guessed_last(const ScanPoint& point);
 double steps_up_to(const Scan& scan, double last);
 
 /// The time that the point would still take one team, in units of its own.
-double work_left(const Board& board, int point);
+double work_left(const ScanStatus& status, int point);
 
 /// The wall time for the rest of the scan, once some steps have been timed.
-std::optional<double> seconds_left(const Board& board);
+std::optional<double> seconds_left(const ScanStatus& status);
 
 /// For --dry-run: a table of the points, with their likely lengths, times and disk space.
-std::string forecast_text(Board board, int ranks_a_team);
+std::string forecast_text(ScanStatus status, int ranks_a_team);
 
 // ---- dispatch.cpp
 
 /// Runs all tasks on the groups of job.lattice, until none is left or a stop is requested. Only
-/// rank 0 has a board. Collective over job.team.
-void run_tasks(Job& job, const Claim& claim, const Scan& scan, Board& board);
+/// rank 0 has the status. Collective over job.team.
+void run_tasks(Job& job, const Claim& claim, const Scan& scan, ScanStatus& status);
 
 }  // namespace opencusp
