@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "rhmc/run.h"
-#include "runs/origin.h"
+#include "runs/chain.h"
 #include "support/dense.h"
 #include "update/fixture.h"
 

@@ -1,5 +1,5 @@
-// What the programs share: the common input sections, the frame of a run, the sources of
-// configurations, and the loop that measures them. A program goes
+// What the programs share: the frame of a run, and the loop that measures its configurations.
+// A program goes
 //
 //     Input input = read_input(MPI_COMM_WORLD, option_value(arguments, "-i"));
 //     const Run run = read_run(input);
@@ -11,75 +11,9 @@
 #include <string>
 #include <vector>
 
-#include "opencusp/archive.h"
-#include "opencusp/dirac.h"
-#include "opencusp/input.h"
+#include "opencusp/runs.h"
 
 namespace opencusp {
-
-// ---- The common sections
-
-struct Run {
-    std::string name;
-    double time_limit = 0;  ///< in seconds; 0: none
-    std::string log_dir;
-    std::string dat_dir;
-    Extent size{};
-    Model model;
-    std::uint64_t seed = 1;
-    std::string end_file;  ///< <log_dir>/<name>.end; replicas share that of the whole run
-
-    /// The tag `stream`, unless it is `auto`.
-    std::optional<std::uint64_t> asked_stream{};
-
-    /// `for_each_ensemble` chooses the stream. Unless that is 0, it then moves the input's seed to
-    /// `given_seed`, and makes `seed` the key of the stream's numbers.
-    std::uint64_t stream = 0;
-    std::uint64_t given_seed = 1;
-};
-
-/// [Run name], [Log and data directories], [Lattice parameters], [Random number generator].
-Run read_run(Input& input);
-
-/// [Solver].
-SolverParameters read_solver(Input& input);
-
-/// <dat_dir>/<name>.<kind>.dat
-std::string table_path(const Run& run, const std::string& kind);
-
-/// <name>-r<replica>, counted from 0.
-std::string replica_name(const std::string& name, int replica);
-
-/// g, Lm, the discretisation and its couplings, as a configuration file holds them.
-Attributes model_attributes(const Model& model);
-
-// ---- Configurations
-
-enum class Source { stored, vacuum, gaussian };
-
-struct Ensemble {
-    Source source = Source::stored;
-    std::string cnfg_dir;
-    std::string name;
-    int first = 0;  ///< 0: not given
-    int last = 0;   ///< 0: not given
-    int step = 1;
-};
-
-/// [Configurations]. It does not look at the disk.
-Ensemble read_ensemble(Input& input, const Run& run);
-
-/// The numbers that the input asks for, ascending. Without `last` they are those of the files that
-/// are there, perhaps none, or just `first` for a source that needs no files. Collective.
-std::vector<int> select_configurations(MPI_Comm comm, const Ensemble& ensemble);
-
-/// Reads or makes a configuration. Collective over lattice.comm.
-Bosons load_configuration(const Lattice& lattice, const Run& run, const Ensemble& ensemble,
-                          int number);
-
-/// The size, the model, source, ensemble, seed, and the stream unless it is 0: the start of every
-/// table's header.
-Parameters common_parameters(const Run& run, const Ensemble& ensemble);
 
 // ---- The frame of a run
 

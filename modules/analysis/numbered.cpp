@@ -109,12 +109,4 @@ void require_finite(const History& history, const std::string& path, const std::
                       column.c_str(), history.value[i], std::to_string(history.number[i]).c_str());
 }
 
-std::pair<std::string, int> split_replica_name(const std::string& name) {
-    const std::size_t r = name.find_last_not_of("0123456789");
-    const bool numbered = r != std::string::npos && r >= 2 && r + 1 < name.size() &&
-                          name.size() - r <= 9 && name.compare(r - 1, 2, "-r") == 0;
-    if (!numbered) return {name, -1};
-    return {name.substr(0, r - 1), std::stoi(name.substr(r + 1))};
-}
-
 }  // namespace opencusp

@@ -6,11 +6,11 @@
 #include <vector>
 
 #include "opencusp/stats.h"
+#include "runs/files.h"
 #include "tables/table_reader.h"
 
 namespace opencusp {
 
-using Warnings = std::vector<std::string>;
 using Numbers = std::vector<std::int64_t>;
 
 /// A table in the order of its configurations or trajectories, each on `rows_each` rows.
@@ -49,8 +49,5 @@ History column_history(const NumberedTable& table, const std::string& column,
 
 /// Bad input that names the table and the number, if a value is NaN or infinite.
 void require_finite(const History& history, const std::string& path, const std::string& column);
-
-/// <name> and k for <name>-r<k>; for any other name, that name and -1.
-std::pair<std::string, int> split_replica_name(const std::string& name);
 
 }  // namespace opencusp

@@ -5,7 +5,7 @@
 
 #include "analysis/results.h"
 #include "input/lines.h"
-#include "runs/model_header.h"
+#include "runs/headers.h"
 
 namespace opencusp {
 namespace {
@@ -31,9 +31,9 @@ std::vector<AnalysisPoint> read_replicas(Input& input) {
     const Run run = read_run(input);
     const Ensemble ensemble = read_ensemble(input, run);
     const AnalysisOptions options = read_analysis_options(input, run);
-    const Inventory inventory = take_inventory(run, ensemble);
-    Warnings warnings = inventory.remarks;
-    std::ranges::copy(inventory.unused_tables, std::back_inserter(warnings));
+    const RunFiles on_disk = find_run_files(run, ensemble);
+    Warnings warnings = on_disk.remarks;
+    std::ranges::copy(on_disk.unused_tables, std::back_inserter(warnings));
 
     if (const Section scan{&input, "Scan"}; has_tag(scan, "g") || has_tag(scan, "Ns"))
         warnings.push_back(
@@ -43,7 +43,7 @@ std::vector<AnalysisPoint> read_replicas(Input& input) {
 
     std::vector<AnalysisPoint> found;
     SharedTable regulated;
-    for (const ReplicaFiles& files : inventory.replicas) {
+    for (const ReplicaFiles& files : on_disk.replicas) {
         if (files.tables.empty()) {
             warnings.push_back(files.run.name +
                                " has configurations but no tables, and is left out");
@@ -72,20 +72,6 @@ std::vector<AnalysisPoint> read_replicas(Input& input) {
     return found;
 }
 
-/// The first parameter in which two points differ, as "g 50 and 20", or "".
-std::string first_difference(const AnalysisPoint& a, const AnalysisPoint& b) {
-    if (const auto in_model = model_difference(a.physics, b.physics))
-        return in_model->name + " " + in_model->first + " and " + in_model->second;
-    for (const Parameters* parameters : {&a.physics, &b.physics})
-        for (const Parameter& parameter : *parameters) {
-            const auto first = stated_parameter(a.physics, parameter.name);
-            const auto second = stated_parameter(b.physics, parameter.name);
-            if (first && second && first != second)
-                return parameter.name + " " + *first + " and " + *second;
-        }
-    return "";
-}
-
 /// Two points may have runs called <name>-r<k> of one name, which people take for replicas.
 void check_namesakes(AnalysisPoint& point, const AnalysisPoint& other) {
     const bool shares_results =
@@ -96,8 +82,9 @@ void check_namesakes(AnalysisPoint& point, const AnalysisPoint& other) {
     const auto [our_stem, our_number] = split_replica_name(second);
     const bool are_namesakes = stem == our_stem && std::min(number, our_number) >= 0 &&
                                other.run.dat_dir == point.run.dat_dir;
+    const auto in = first_difference(other.physics, point.physics, Match::with_model).value();
     const std::string clash = first + " and " + second + " are no replicas, since they have " +
-                              first_difference(other, point);
+                              in.name + " " + in.first + " and " + in.second;
     if (shares_results)
         bad_input("%s, but would share %s. Analyse them one at a time, each by its own name.",
                   clash.c_str(), table_path(point.run, "results").c_str());
@@ -166,7 +153,7 @@ std::vector<AnalysisPoint> read_points(std::vector<Input>& inputs) {
     for (Input& input : inputs)
         for (AnalysisPoint& next : read_replicas(input)) {
             const auto point = std::ranges::find_if(points, [&](const AnalysisPoint& known) {
-                return first_difference(known, next).empty();
+                return !first_difference(known.physics, next.physics, Match::with_model);
             });
             if (point == points.end())
                 points.push_back(std::move(next));

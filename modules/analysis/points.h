@@ -5,7 +5,6 @@
 
 #include "analysis/numbered.h"
 #include "opencusp/plot.h"
-#include "runs/inventory.h"
 
 namespace opencusp {
 
@@ -80,10 +79,7 @@ std::vector<std::string> replica_names(const AnalysisPoint& point, NumbersOf num
 ReplicaTables read_replica(const ReplicaFiles& files, const AnalysisOptions& options,
                            const std::string& input_path, Warnings& warnings);
 
-// ---- belonging.cpp
-
-/// Bad input if the table states another lattice, model or operator than the input.
-void require_model(const Table& table, const Run& run, const std::string& input_path);
+// ---- same_chain.cpp
 
 /// Bad input unless all tables of the replica describe the same configurations.
 void require_one_chain(const ReplicaTables& replica, Warnings& warnings);

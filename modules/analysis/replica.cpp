@@ -3,7 +3,7 @@
 #include <set>
 
 #include "analysis/points.h"
-#include "runs/identity.h"
+#include "runs/chain.h"
 
 namespace opencusp {
 namespace {
@@ -34,7 +34,7 @@ SharedTable read_run_table(const ReplicaFiles& files, const std::string& kind,
     if (listed == files.tables.end()) return {};
     Table table = read_for_analysis(listed->second, is_analysed, warnings);
     if (row_count(table) == 0) return {};
-    require_model(table, files.run, input_path);
+    require_model(header_of(table), files.run, input_path);
     NumberedTable numbered = number_rows(std::move(table), kind == "rhmc" ? "traj" : "cnfg",
                                          place.empty() ? 1 : files.run.size[dir_t]);
     if (numbered.numbers.empty()) return {};

@@ -3,7 +3,7 @@
 
 #include "analysis/points.h"
 #include "discretisations/discretisation.h"
-#include "runs/identity.h"
+#include "runs/chain.h"
 
 namespace opencusp {
 namespace {
@@ -94,7 +94,7 @@ void name_missing_tables(AnalysisPoint& point, bool needs_weights) {
                                                 ? replica.run.name + " takes no part in any " + what
                                                 : "there is no " + what;
             const std::string path = table_path(replica.run, kind);
-            const bool is_foreign = table == &ReplicaTables::rhmc && stored_parameters(path);
+            const bool is_foreign = table == &ReplicaTables::rhmc && read_header(path);
             point.warnings.push_back(
                 format("%s is %s, so %s%s", path.c_str(),
                        is_foreign ? "of another ensemble than was measured" : "missing or empty",

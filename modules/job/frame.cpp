@@ -5,8 +5,6 @@
 #include <filesystem>
 
 #include "dirac/kernel_choice.h"
-#include "job/ensemble.h"
-#include "job/locks.h"
 #include "job/supervisor.h"
 #include "utils/group_errors.h"
 
@@ -59,6 +57,19 @@ std::string describe_job(const Input& input, const Lattice& lattice, double byte
                   bytes_text(total).c_str());
 }
 
+/// For --dry-run. Missing files draw only a warning, since cusp-rhmc may be yet to run. Collective.
+void preview_configurations(MPI_Comm comm, const Ensemble& ensemble) {
+    const std::vector<int> numbers = select_configurations(comm, ensemble);
+    if (rank_in(comm) != 0) return;
+    if (numbers.empty()) return warn("%s", none_found_text(ensemble).c_str());
+    std::printf("# configurations: %zu, from %d to %d\n", numbers.size(), numbers.front(),
+                numbers.back());
+    if (ensemble.source != Source::stored) return;
+    for (const int number : numbers)
+        if (const std::string path = configuration_path(ensemble, number); !file_exists(path))
+            return warn("the configuration %s is missing", path.c_str());
+}
+
 std::string date_text() {
     const std::time_t now = std::time(nullptr);
     std::tm parts{};
@@ -85,8 +96,7 @@ void work_and_log(Job& job, const std::function<void(Job&)>& work) {
         require_good_log(job);
     });
     try {
-        for (const std::string& warning : overruled_kernels(job.run.model))
-            announce_warning(job, warning);
+        announce_warnings(job, overruled_kernels(job.run.model));
         work(job);
     } catch (const std::exception& error) {
         log_line(job.log, "Error: %s\n", error.what());
@@ -207,6 +217,10 @@ void announce_warning(Job& job, const std::string& line) {
         job.supervisor->warnings.push_back(line);
     else
         warn("%s", line.c_str());
+}
+
+void announce_warnings(Job& job, const Warnings& warnings) {
+    for (const std::string& warning : warnings) announce_warning(job, warning);
 }
 
 }  // namespace opencusp

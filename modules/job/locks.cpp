@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "job/supervisor.h"
-#include "runs/file_names.h"
+#include "tables/table_writer.h"
 #include "utils/files.h"
 
 namespace opencusp {
@@ -53,7 +53,7 @@ void rehearse_quietly(Job& job, const std::function<void()>& rehearse) {
     job.log = log;
     job.supervisor = supervisor;
     if (!error) return;
-    for (const std::string& warning : listener.warnings) announce_warning(job, warning);
+    announce_warnings(job, listener.warnings);
     throw Error(*error);
 }
 
@@ -166,6 +166,13 @@ void replace_claimed_file(MPI_Comm comm, const Claim& claim, const std::string& 
         error_from([&] { remove_file(temporary); });
         throw;
     }
+}
+
+void open_claimed_table(const Job& job, const Claim& claim, ChainTable& table) {
+    table.file = open_locked(table.path, lock_patience, true);  // earlier releases hold this lock
+    unlock(table.file);
+    require_claim(claim);
+    prepare_table(table.file, table.header, job.append);
 }
 
 void warn_if_unlocked(Job& job, const OutputFile& file) {

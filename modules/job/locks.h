@@ -15,6 +15,7 @@
 #pragma once
 
 #include "opencusp/job.h"
+#include "runs/chain.h"
 
 namespace opencusp {
 
@@ -58,6 +59,10 @@ void require_claim(const Claim& claim);
 /// name for the file counts on rank 0.
 void replace_claimed_file(MPI_Comm comm, const Claim& claim, const std::string& path,
                           const std::function<void(const std::string&)>& write);
+
+/// `open_table`, for a job that has a claim on it. The table stays unlocked, so that it can be read
+/// where locks are mandatory.
+void open_claimed_table(const Job& job, const Claim& claim, ChainTable& table);
 
 /// Warns if the file could not be locked, once a job. On the rank that has it open.
 void warn_if_unlocked(Job& job, const OutputFile& file);

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "runs/inventory.h"
+#include "job/supervisor.h"
 #include "runs/streams.h"
 
 namespace opencusp {
@@ -11,11 +11,11 @@ namespace {
 /// The numbers of the replicas that have configurations, or else -1 for the ensemble itself.
 std::vector<double> replicas_to_measure(const Run& run, const Ensemble& ensemble) {
     if (ensemble.source != Source::stored) return {-1};
-    const Inventory inventory = take_inventory(run, ensemble);
-    for (const auto* warnings : {&inventory.remarks, &inventory.unused_configurations})
+    const RunFiles on_disk = find_run_files(run, ensemble);
+    for (const auto* warnings : {&on_disk.remarks, &on_disk.unused_configurations})
         for (const std::string& warning : *warnings) warn("%s", warning.c_str());
     std::vector<double> numbers;
-    for (const ReplicaFiles& replica : inventory.replicas)
+    for (const ReplicaFiles& replica : on_disk.replicas)
         if (!replica.configurations.empty())
             numbers.push_back(replica.number);
         else if (replica.number >= 0)
@@ -29,6 +29,11 @@ std::vector<double> replicas_to_measure(const Run& run, const Ensemble& ensemble
 
 void for_each_ensemble(const Arguments& arguments,
                        const std::function<bool(Input&, const Run&, const Ensemble&)>& work) {
+    for_each_ensemble(arguments, {"trace", "measure"}, work);
+}
+
+void for_each_ensemble(const Arguments& arguments, const std::vector<std::string>& kinds,
+                       const std::function<bool(Input&, const Run&, const Ensemble&)>& work) {
     const double started = wall_time();
     Input input = read_input(MPI_COMM_WORLD, option_value(arguments, "-i"));
     const Run run = read_run(input);
@@ -36,9 +41,6 @@ void for_each_ensemble(const Arguments& arguments,
     std::vector<double> numbers;
     on_root(MPI_COMM_WORLD, [&] { numbers = replicas_to_measure(run, ensemble); });
     broadcast(MPI_COMM_WORLD, numbers);
-    std::vector<std::string> kinds{"trace", "measure"};
-    if (arguments.program == "cusp-trace") kinds = {"trace"};
-    if (arguments.program == "cusp-measure") kinds = {"measure"};
 
     for (const double number : numbers) {
         ReplicaFiles replica = named_replica(run, ensemble, static_cast<int>(number));

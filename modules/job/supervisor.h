@@ -1,4 +1,5 @@
-// Jobs that another program runs in its own process, on some of its ranks.
+// More of the frame, for jobs that another program may run in its own process, on some of its
+// ranks.
 #pragma once
 
 #include "job/locks.h"
@@ -26,5 +27,11 @@ bool run_job(Supervisor* supervisor, const Arguments& arguments, Input& input, c
 /// `start_progress`, but invisible under a supervisor.
 Progress start_job_progress(const Job& job, const std::string& unit, std::int64_t done,
                             std::int64_t total);
+
+void announce_warnings(Job& job, const Warnings& warnings);
+
+/// `for_each_ensemble` for a job that continues these kinds of table, and so keeps their stream.
+void for_each_ensemble(const Arguments& arguments, const std::vector<std::string>& kinds,
+                       const std::function<bool(Input&, const Run&, const Ensemble&)>& work);
 
 }  // namespace opencusp

@@ -2,40 +2,23 @@
 #include <algorithm>
 #include <climits>
 
-#include "job/ensemble.h"
-#include "job/supervisor.h"
 #include "job/survey_tables.h"
-#include "runs/file_names.h"
 #include "utils/group_errors.h"
 
 namespace opencusp {
 namespace {
 
-/// What a group reports at the end of a round.
-struct Report {
-    ExitStatus status = exit_done;
-    Finding finding;  ///< after an error, its log_text holds the message
-};
-
-/// A configuration that the run has measured, with this program or another, or 0.
-int measured_before(const Run& run, const SurveyFiles& files) {
-    if (!files.done.empty()) return static_cast<int>(files.done.back());
-    for (const char* kind : {"trace", "measure"}) {
-        Table table;
-        if (!error_from([&] { table = read_table(table_path(run, kind)); }) &&
-            row_count(table) > 0 && table.values[0].back() >= 1 && table.values[0].back() <= 1e9)
-            return static_cast<int>(table.values[0].back());
-    }
-    return 0;
-}
-
-/// Without `first`, the steps count from what the run has measured, and not from whichever file is
-/// now the lowest. Collective over the team.
+/// Without `first`, the steps count from what the run has measured, with this program or another,
+/// and not from whichever file is now the lowest. Collective over the team.
 std::vector<int> select_in_stride(const Job& job, Ensemble ensemble, const SurveyFiles& files) {
     if (ensemble.first != 0 || ensemble.step == 1 || ensemble.source != Source::stored)
         return select_configurations(job.team, ensemble);
     int anchor = 0;
-    on_root(job.team, [&] { anchor = measured_before(job.run, files); });
+    on_root(job.team, [&] {
+        if (!files.done.empty()) anchor = static_cast<int>(files.done.back());
+        for (const char* kind : {"trace", "measure"})
+            if (anchor == 0) anchor = last_measured(job.run, kind);
+    });
     broadcast(job.team, anchor);
     const std::vector<int> found = list_configurations(job.team, ensemble.cnfg_dir, ensemble.name);
     if (anchor > 0 && !found.empty()) {
@@ -70,12 +53,11 @@ std::vector<int> missing_configurations(Job& job, const Ensemble& ensemble, cons
         if (wanted.empty()) bad_input("%s", none_found_text(ensemble).c_str());
     };
     on_root(job.team, [&] {
-        if (!job.append || !stored_parameters(table_path(job.run, survey.tables[0].kind)))
-            require_some();
+        if (!job.append || !read_header(table_path(job.run, survey.tables[0].kind))) require_some();
         files = inspect_survey_files(job, ensemble, survey);
     });
     broadcast(job.team, files.done);
-    broadcast(job.team, files.provenance.to_reproduce);
+    broadcast(job.team, files.measured.to_reproduce);
     broadcast(job.team, files.dropped);
     wanted = select_in_stride(job, ensemble, files);
     wanted.insert(wanted.end(), files.dropped.begin(), files.dropped.end());
@@ -108,27 +90,28 @@ std::vector<int> missing_configurations(Job& job, const Ensemble& ensemble, cons
 }
 
 /// Collective over the ranks that share the configuration.
-Report measure_one(const Job& job, const Ensemble& ensemble, const Survey& survey, int number) {
+MeasuredConfiguration measure_one(const Job& job, const Ensemble& ensemble, const Survey& survey,
+                                  int number) {
     std::string place;  // a file's errors name it themselves
     try {
         Bosons fields;
-        Origin origin;
+        ChainLabel label;
         share_group_errors(survey.groups_share_configuration ? job.team : job.lattice.comm, [&] {
             fields = load_configuration(job.lattice, job.run, ensemble, number);
-            origin = configuration_origin(job.run, ensemble, number, fields);
+            label = chain_label(job.run, ensemble, number, fields);
         });
         place = format("configuration %d: ", number);
-        return {exit_done, {survey.measure(number, fields), origin}};
+        return {exit_done, survey.measure(number, fields), label};
     } catch (const Error& error) {
-        return {error.status, {{{}, place + error.what()}, {}}};
+        return {error.status, {{}, place + error.what()}, {}};
     }
 }
 
-/// Sends a report to rank 0 of `across`, with each list preceded by its length.
-void send_report(MPI_Comm across, const Report& report) {
-    const auto& [measurement, origin] = report.finding;
-    std::vector<double> numbers{origin.fields, static_cast<double>(origin.trajectory),
-                                static_cast<double>(report.status)};
+/// Sends a result to rank 0 of `across`, with each list preceded by its length.
+void send_result(MPI_Comm across, const MeasuredConfiguration& result) {
+    const auto& [status, measurement, label] = result;
+    std::vector<double> numbers{label.fields, static_cast<double>(label.trajectory),
+                                static_cast<double>(status)};
     for (const std::vector<Row>& rows : measurement.rows) {
         numbers.push_back(rows.size());
         for (const Row& row : rows) {
@@ -137,7 +120,7 @@ void send_report(MPI_Comm across, const Report& report) {
         }
     }
     MPI_Send(numbers.data(), static_cast<int>(numbers.size()), MPI_DOUBLE, 0, 0, across);
-    for (const std::string* text : {&measurement.log_text, &origin.chain})
+    for (const std::string* text : {&measurement.log_text, &label.chain})
         MPI_Send(text->data(), static_cast<int>(text->size()), MPI_CHAR, 0, 0, across);
 }
 
@@ -152,15 +135,15 @@ Container receive_all(MPI_Comm across, int group, MPI_Datatype type) {
     return items;
 }
 
-Report receive_report(MPI_Comm across, int group) {
+MeasuredConfiguration receive_result(MPI_Comm across, int group) {
     const auto numbers = receive_all<std::vector<double>>(across, group, MPI_DOUBLE);
     auto next = numbers.begin();
     const auto take_count = [&] { return static_cast<int>(*next++); };
-    Report report;
-    auto& [measurement, origin] = report.finding;
-    origin.fields = *next++;
-    origin.trajectory = take_count();
-    report.status = static_cast<ExitStatus>(take_count());
+    MeasuredConfiguration result;
+    auto& [status, measurement, label] = result;
+    label.fields = *next++;
+    label.trajectory = take_count();
+    status = static_cast<ExitStatus>(take_count());
     while (next != numbers.end())
         for (Row& row : measurement.rows.emplace_back(take_count())) {
             const int length = take_count();
@@ -168,43 +151,37 @@ Report receive_report(MPI_Comm across, int group) {
             next += length;
         }
     measurement.log_text = receive_all<std::string>(across, group, MPI_CHAR);
-    origin.chain = receive_all<std::string>(across, group, MPI_CHAR);
-    return report;
-}
-
-[[noreturn]] void throw_error_of(const Report& report) {
-    throw Error(report.status, report.finding.measurement.log_text);
+    label.chain = receive_all<std::string>(across, group, MPI_CHAR);
+    return result;
 }
 
 /// Writes the results that come before the first error, and then throws that. On rank 0.
 void record_round(Job& job, const Claim& claim, const Ensemble& ensemble, SurveyFiles& files,
-                  std::span<const int> numbers, std::vector<Report> reports) {
-    std::vector<Finding> good;
-    for (Report& report : reports) {
-        if (report.status != exit_done) break;
-        good.push_back(std::move(report.finding));
-    }
-    add_findings(job, claim, files, good);
-    for (std::size_t k = 0; k < good.size(); ++k) {
-        const auto& [measurement, origin] = good[k];
+                  std::span<const int> numbers, std::vector<MeasuredConfiguration> results) {
+    std::size_t good = 0;
+    while (good < results.size() && results[good].status == exit_done) ++good;
+    add_configurations(job, claim, files, std::span(results).first(good));
+    for (std::size_t k = 0; k < results.size(); ++k) {
+        const auto& [status, measurement, label] = results[k];
+        if (status != exit_done) throw Error(status, measurement.log_text);
         log_line(job.log, "configuration %d: %s (chain %s, fields %.0f)", numbers[k],
-                 measurement.log_text.c_str(), origin.chain.c_str(), origin.fields);
-        note_origin(job, ensemble, numbers[k], origin, files.provenance);
+                 measurement.log_text.c_str(), label.chain.c_str(), label.fields);
+        announce_warnings(job, note_measured(ensemble, numbers[k], label, files.measured));
     }
-    if (good.size() < reports.size()) throw_error_of(reports[good.size()]);
 }
 
 /// Only by measuring one again can rows without fingerprints be traced to the files. Collective
 /// over the team.
 void reproduce_row(Job& job, const Ensemble& ensemble, const Survey& survey,
-                   const Provenance& provenance) {
-    if (provenance.to_reproduce.empty()) return;
-    Report report;
+                   const MeasuredChain& measured) {
+    if (measured.to_reproduce.empty()) return;
+    MeasuredConfiguration result;
     if (survey.groups_share_configuration || job.lattice.group == 0)
-        report = measure_one(job, ensemble, survey, static_cast<int>(provenance.to_reproduce[0]));
+        result = measure_one(job, ensemble, survey, static_cast<int>(measured.to_reproduce[0]));
     on_root(job.team, [&] {
-        if (report.status != exit_done) throw_error_of(report);
-        require_reproduced(job, ensemble, provenance, report.finding.measurement.rows.at(0).at(0));
+        if (result.status != exit_done) throw Error(result.status, result.measurement.log_text);
+        const Row& again = result.measurement.rows.at(0).at(0);
+        announce_warnings(job, require_reproduced(ensemble, measured, again));
     });
 }
 
@@ -213,15 +190,15 @@ void measure_round(Job& job, const Claim& claim, const Ensemble& ensemble, const
                    SurveyFiles& files, std::span<const int> numbers) {
     const Lattice& lattice = job.lattice;
     const std::size_t own = survey.groups_share_configuration ? 0 : lattice.group;
-    std::vector<Report> reports;
+    std::vector<MeasuredConfiguration> results;
     if (own < numbers.size()) {
-        reports.push_back(measure_one(job, ensemble, survey, numbers[own]));
-        if (own > 0 && lattice.comm.rank == 0) send_report(lattice.across, reports[0]);
+        results.push_back(measure_one(job, ensemble, survey, numbers[own]));
+        if (own > 0 && lattice.comm.rank == 0) send_result(lattice.across, results[0]);
     }
     on_root(job.team, [&] {
         for (int group = 1; group < std::ssize(numbers); ++group)
-            reports.push_back(receive_report(lattice.across, group));
-        record_round(job, claim, ensemble, files, numbers, std::move(reports));
+            results.push_back(receive_result(lattice.across, group));
+        record_round(job, claim, ensemble, files, numbers, std::move(results));
     });
 }
 
@@ -252,7 +229,7 @@ Table run_survey(Job& job, const Ensemble& ensemble, const Survey& survey) {
     std::vector<int> numbers;
     const auto inspect = [&] {
         numbers = missing_configurations(job, ensemble, survey, files);
-        reproduce_row(job, ensemble, survey, files.provenance);
+        reproduce_row(job, ensemble, survey, files.measured);
     };
     with_claim(job, {guarded_survey(job.run, survey)}, inspect, [&](const Claim& claim) {
         inspect();

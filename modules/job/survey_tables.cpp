@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "runs/file_names.h"
 #include "tables/table_writer.h"
 
 namespace opencusp {
@@ -27,8 +26,7 @@ double last_intact(const std::string& path, double last_done) {
 void announce_redoing(Job& job, const Ensemble& ensemble, const std::vector<double>& done,
                       const std::string& damaged, double intact) {
     for (const double number : done) {
-        const std::string path =
-            configuration_path(ensemble.cnfg_dir, ensemble.name, static_cast<int>(number));
+        const std::string path = configuration_path(ensemble, static_cast<int>(number));
         if (number > intact && ensemble.source == Source::stored && !file_exists(path))
             bad_input(
                 "%s lacks rows after configuration %.0f, and %s is not there to measure again. "
@@ -52,7 +50,7 @@ std::vector<std::string> later_tables(const Run& run, const Survey& survey,
 /// Without the first table, all rows of the others would be dropped.
 void require_no_orphans(const Run& run, const Survey& survey, const std::string& missing) {
     const std::vector<std::string> orphans = later_tables(
-        run, survey, [](const std::string& path) { return stored_parameters(path).has_value(); });
+        run, survey, [](const std::string& path) { return read_header(path).has_value(); });
     if (!orphans.empty())
         bad_input("%s is missing, but there are rows in %s. Restore the first, or remove the rest.",
                   missing.c_str(), short_list(orphans).c_str());
@@ -66,15 +64,6 @@ void announce_late_tables(Job& job, const Survey& survey, double last) {
                                  "configuration %.0f; to have them for all configurations, measure "
                                  "under another run name.",
                                  short_list(late).c_str(), last));
-}
-
-void require_same_chain(const std::string& path, const Table& first) {
-    const auto chain =
-        find_parameter(stored_parameters(path).value_or(Parameters{}), chain_parameter);
-    const auto first_chain = find_parameter(first.header.parameters, chain_parameter);
-    if (chain && first_chain && chain != first_chain)
-        bad_input("%s belongs to the chain %s, but %s to %s. Move the stray one away.",
-                  path.c_str(), chain->c_str(), first.path.c_str(), first_chain->c_str());
 }
 
 }  // namespace
@@ -95,23 +84,32 @@ SurveyFiles inspect_survey_files(Job& job, const Ensemble& ensemble, const Surve
 
     SurveyFiles files;
     const auto add_table = [&](const SurveyTable& wanted, const std::string& chain) {
-        const IdentifiedTable& table = files.tables.emplace_back(identify_table(
-            job, table_path(job.run, wanted.kind), {parameters, wanted.columns}, chain));
+        const ChainTable& table = files.tables.emplace_back(
+            chain_table(job.run, job.append, table_path(job.run, wanted.kind),
+                        {parameters, wanted.columns}, chain));
         return inspect_table(table.path, table.header, job.append);
     };
     const Table first = add_table(survey.tables[0], ensemble_chain(job.run, ensemble));
-    files.provenance = check_old_rows(job, ensemble, first);
+    Warnings warnings;
+    const auto refusal =
+        error_from([&] { files.measured = check_old_rows(job.run, ensemble, first, warnings); });
+    announce_warnings(job, warnings);
+    if (refusal) throw Error(*refusal);
     files.done = first.values[0];
     double last = files.done.empty() ? 0 : *std::ranges::max_element(files.done);
     announce_late_tables(job, survey, last);
 
     for (const SurveyTable& table : std::span(survey.tables).subspan(1)) {
         const std::string path = table_path(job.run, table.kind);
-        if (job.append) require_same_chain(path, first);
+        const Parameters chain =
+            select_parameters(read_header(path).value_or(Parameters{}), {chain_parameter});
+        if (const auto in = first_difference(chain, first.header.parameters); in && job.append)
+            bad_input("%s belongs to the chain %s, but %s to %s. Move the stray one away.",
+                      path.c_str(), in->first.c_str(), first.path.c_str(), in->second.c_str());
         const double intact = last > 0 ? last_intact(path, last) : 0;
         if (intact < last) announce_redoing(job, ensemble, files.done, path, intact);
         last = intact;
-        add_table(table, files.provenance.chain);
+        add_table(table, files.measured.chain);
     }
     std::ranges::copy_if(files.done, std::back_inserter(files.dropped),
                          [&](double number) { return number > last; });
@@ -122,21 +120,21 @@ SurveyFiles inspect_survey_files(Job& job, const Ensemble& ensemble, const Surve
 void open_survey_files(const Job& job, const Claim& claim, SurveyFiles& files) {
     if (files.tables[0].file.descriptor) return;
     const double last = files.done.empty() ? 0 : *std::ranges::max_element(files.done);
-    for (IdentifiedTable& table : files.tables) {
-        open_identified_table(job, claim, table);
+    for (ChainTable& table : files.tables) {
+        open_claimed_table(job, claim, table);
         drop_rows_after(table.file, last);
     }
 }
 
-void add_findings(const Job& job, const Claim& claim, SurveyFiles& files,
-                  std::vector<Finding>& findings) {
-    if (findings.empty()) return;
+void add_configurations(const Job& job, const Claim& claim, SurveyFiles& files,
+                        std::span<MeasuredConfiguration> results) {
+    if (results.empty()) return;
     require_claim(claim);
     open_survey_files(job, claim, files);
     for (std::size_t k = files.tables.size(); k-- > 0;) {
-        for (Finding& finding : findings)
-            append_identified_rows(files.tables[k], std::move(finding.measurement.rows.at(k)),
-                                   finding.origin.fields);
+        for (MeasuredConfiguration& result : results)
+            append_chain_rows(files.tables[k], std::move(result.measurement.rows.at(k)),
+                              result.label.fields);
         flush_to_disk(files.tables[k].file);
     }
 }

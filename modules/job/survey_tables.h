@@ -4,15 +4,15 @@
 // disk. So that table says what has been done, and whatever the others hold beyond it is dropped.
 #pragma once
 
-#include "runs/provenance.h"
+#include "job/supervisor.h"
 
 namespace opencusp {
 
 struct SurveyFiles {
-    std::vector<IdentifiedTable> tables;
+    std::vector<ChainTable> tables;
     std::vector<double> done;     ///< the configurations that they held at the start
     std::vector<double> dropped;  ///< those that one of them lacked, and that all are to lose
-    Provenance provenance;
+    MeasuredChain measured;
 };
 
 Guarded guarded_survey(const Run& run, const Survey& survey);
@@ -24,14 +24,15 @@ SurveyFiles inspect_survey_files(Job& job, const Ensemble& ensemble, const Surve
 void open_survey_files(const Job& job, const Claim& claim, SurveyFiles& files);
 
 /// What has been measured on one configuration, and on which.
-struct Finding {
-    Measurement measurement;
-    Origin origin;
+struct MeasuredConfiguration {
+    ExitStatus status = exit_done;
+    Measurement measurement;  ///< after an error, its log_text holds the message
+    ChainLabel label;
 };
 
 /// Adds consecutive configurations. The first ones open the tables, so that a job which is refused
 /// before it has a result leaves them as they were.
-void add_findings(const Job& job, const Claim& claim, SurveyFiles& files,
-                  std::vector<Finding>& findings);
+void add_configurations(const Job& job, const Claim& claim, SurveyFiles& files,
+                        std::span<MeasuredConfiguration> results);
 
 }  // namespace opencusp

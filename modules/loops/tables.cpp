@@ -5,7 +5,7 @@
 
 #include "loops/dispersion_report.h"
 #include "opencusp/fft.h"
-#include "runs/model_header.h"
+#include "runs/headers.h"
 #include "tables/table_parameters.h"
 
 namespace opencusp {

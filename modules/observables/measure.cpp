@@ -225,7 +225,8 @@ bool measure_ensemble(Supervisor* supervisor, const Arguments& arguments, Input&
 }
 
 void run_measure_job(const Arguments& arguments) {
-    for_each_ensemble(arguments, std::bind_front(measure_ensemble, nullptr, std::cref(arguments)));
+    for_each_ensemble(arguments, {"measure"},
+                      std::bind_front(measure_ensemble, nullptr, std::cref(arguments)));
 }
 
 }  // namespace opencusp

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runs/files.h"
+
 namespace opencusp {
 namespace {
 
@@ -17,7 +19,7 @@ Regulator stored_regulator(MPI_Comm comm, const Ensemble& ensemble, int number,
                            Regulator regulator) {
     if (ensemble.source != Source::stored) return regulator;
     const ConfigurationInfo info =
-        inspect_configuration(comm, configuration_path(ensemble.cnfg_dir, ensemble.name, number));
+        inspect_configuration(comm, configuration_path(ensemble, number));
     if (info.attributes.contains("mu")) regulator.mu = real_attribute(info, "mu");
     if (info.attributes.contains("preconditioner"))
         regulator.preconditioned = integer_attribute(info, "preconditioner") != 0;
@@ -126,8 +128,8 @@ void require_regulator(MPI_Comm comm, const Ensemble& ensemble, int number,
         bad_input(
             "%s was generated with %s, but the first configuration with %s. Measure the two "
             "ensembles in separate runs",
-            configuration_path(ensemble.cnfg_dir, ensemble.name, number).c_str(),
-            regulator_text(stored).c_str(), regulator_text(regulator).c_str());
+            configuration_path(ensemble, number).c_str(), regulator_text(stored).c_str(),
+            regulator_text(regulator).c_str());
 }
 
 }  // namespace opencusp

@@ -8,7 +8,7 @@
 #include "model/couplings.h"
 #include "opencusp/report.h"
 #include "report/output.h"
-#include "runs/identity.h"
+#include "runs/chain.h"
 #include "stats/chains.h"
 #include "utils/text.h"
 
@@ -123,36 +123,14 @@ ColumnData read_column(const std::string& path, const ColumnRequest& request, Wa
     return data;
 }
 
-/// Bad input unless the two can be replicas: of one model, and not of one chain.
+/// Bad input unless the two can be replicas, by their headers and by their values.
 void require_replicas(const ColumnData& a, const ColumnData& b) {
-    const char* const first = a.table.path.c_str();
-    const char* const second = b.table.path.c_str();
-    const Parameters &ours = a.table.header.parameters, &theirs = b.table.header.parameters;
-    const auto refuse = [&](const ModelDifference& in) {
-        bad_input(
-            "%s and %s are no replicas: the parameter %s is %s in the first and %s in the second",
-            first, second, in.name.c_str(), in.first.c_str(), in.second.c_str());
-    };
-    if (const auto difference = model_difference(ours, theirs)) refuse(*difference);
-    for (const auto& [name, value] : ours)
-        if (const auto other = find_parameter(theirs, name);
-            chooses_ensemble(ours, name) && other && !same_setting(value, *other))
-            refuse({name, value, *other});
-    std::error_code gone;
-    if (std::filesystem::equivalent(first, second, gone))
-        bad_input("%s and %s are the same file, given twice; it is no replica of itself", first,
-                  second);
-    const std::string chain = header_value(a.table, chain_parameter, no_chain);
-    if (chain != no_chain && chain == header_value(b.table, chain_parameter))
-        bad_input(
-            "%s and %s are of the same Markov chain, and so are not replicas. Leave one out, or "
-            "join them with cat if they hold different configurations.",
-            first, second);
+    require_replicas(header_of(a.table), header_of(b.table));
     if (share_measurements(a.values, b.values))
         bad_input(
             "%s and %s hold the same measurements, at least in part, and so are not replicas. "
             "Leave out the copy.",
-            first, second);
+            a.table.path.c_str(), b.table.path.c_str());
 }
 
 /// Adds up the fluctuations of the trajectories that lead to each configuration, which keeps their

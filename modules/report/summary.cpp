@@ -5,7 +5,7 @@
 #include "discretisations/discretisation.h"
 #include "model/couplings.h"
 #include "report/output.h"
-#include "runs/identity.h"
+#include "runs/chain.h"
 
 namespace opencusp {
 namespace {

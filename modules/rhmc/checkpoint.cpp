@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "rhmc/run.h"
-#include "runs/model_header.h"
 #include "runs/streams.h"
 
 namespace opencusp {
@@ -79,37 +78,32 @@ Checkpoint stored_state(const ConfigurationInfo& info) {
 
 void require_same_run(const ConfigurationInfo& info, const Run& run, const Generation& generation) {
     const char* const path = info.path.c_str();
-    const auto refuse = [&](const std::string& name, const std::string& was,
-                            const std::string& is) {
-        bad_input(
-            "%s was made with %s %s, but the input has %s. -a cannot change that: restore "
-            "it, or start a run of another name and ensemble.",
-            path, name.c_str(), was.c_str(), is.c_str());
-    };
     if (!info.attributes.contains("trajectory"))
         bad_input(
             "%s holds no chain to continue. Start from it with -c, in a run of another name and "
             "ensemble.",
             path);
     require_same_model(info.path, as_parameters(info.attributes), model_parameters(run));
-    if (info.size != run.size)
-        refuse("size", format("%d %d", info.size[0], info.size[1]),
-               format("%d %d", run.size[0], run.size[1]));
-    for (const auto& [name, value] : fixed_attributes(run, generation)) {
-        if (owner_of_coupling(name) != nullptr) continue;
-        const auto stored = info.attributes.find(name);
-        if (stored == info.attributes.end())
-            bad_input("%s has no attribute %s", path, name.c_str());
-        if (stored->second != value)
-            refuse(name, attribute_text(stored->second), attribute_text(value));
-    }
+    const auto settings = [](Extent size, const Attributes& attributes) {
+        Parameters texts{{"size", format("%d %d", size[dir_t], size[dir_s])}};
+        for (const auto& [name, value] : attributes)
+            if (!owner_of_coupling(name)) texts.push_back({name, attribute_text(value)});
+        return texts;
+    };
+    const auto in = first_difference(settings(run.size, fixed_attributes(run, generation)),
+                                     settings(info.size, info.attributes), Match::exactly);
+    if (!in) return;
+    if (in->second.empty()) bad_input("%s has no attribute %s", path, in->name.c_str());
+    bad_input(
+        "%s was made with %s %s, but the input has %s. -a cannot change that: restore it, or start "
+        "a run of another name.",
+        path, in->name.c_str(), in->second.c_str(), in->first.c_str());
 }
 
 /// None, with a warning, if the file is damaged.
 std::optional<Checkpoint> read_checkpoint(Job& job, const Generation& generation,
-                                          const Holdings& holdings, int number) {
-    const std::string path =
-        number > 0 ? numbered_path(generation.ensemble, number) : checkpoint_path(job.run);
+                                          const ChainRecord& record, int number) {
+    const std::string path = checkpoint_path(job.run, generation.ensemble, number);
     const auto succeeds = [&](const std::function<void()>& read) {
         try {
             read();
@@ -124,7 +118,7 @@ std::optional<Checkpoint> read_checkpoint(Job& job, const Generation& generation
     if (!succeeds([&] { info = inspect_configuration(job.team, path); })) return {};
     require_same_run(info, job.run, generation);
     on_root(job.team, [&] {
-        const std::string cause = why_foreign(job.run, generation, holdings, info, number);
+        const std::string cause = why_foreign(job.run, generation, record, info, number);
         if (!cause.empty())
             bad_input(
                 "the run %s cannot continue from %s: %s. Move the file away, or choose another "
@@ -153,9 +147,9 @@ std::uint64_t branch_key(const Bosons& fields) {
 /// file, from those that start from other files, and between runs.
 std::uint64_t branch_stream(const ConfigurationInfo& info, const Bosons& fields,
                             std::uint64_t stream) {
-    RandomStream origin{branch_key(fields)};
-    if (info.attributes.contains("stream")) origin.chain = integer_attribute(info, "stream");
-    return random_bits(origin, stream)[0];
+    RandomStream parent{branch_key(fields)};
+    if (info.attributes.contains("stream")) parent.chain = integer_attribute(info, "stream");
+    return random_bits(parent, stream)[0];
 }
 
 }  // namespace
@@ -169,12 +163,15 @@ std::int64_t trajectory_of(const Schedule& schedule, int configuration) {
     return schedule.nth + std::int64_t{configuration} * schedule.dtr_cnfg;
 }
 
-std::string checkpoint_path(const Run& run) {
-    return run.dat_dir + "/" + run.name + ".checkpoint.h5";
+std::string checkpoint_path(const Run& run, const Ensemble& ensemble, int number) {
+    return number > 0 ? configuration_path(ensemble, number)
+                      : run.dat_dir + "/" + run.name + ".checkpoint.h5";
 }
 
-std::string numbered_path(const Ensemble& ensemble, int number) {
-    return configuration_path(ensemble.cnfg_dir, ensemble.name, number);
+Parameters chain_settings(const Run& run, const Generation& generation) {
+    return select_parameters(
+        as_parameters(fixed_attributes(run, generation)),
+        {"seed", "nth", "dtr_cnfg", "mu", "preconditioner", "fourier_acceleration", "integrator"});
 }
 
 std::string chain_name(const Run& run, const Generation& generation, const ChainState& chain) {
@@ -199,8 +196,7 @@ std::string write_checkpoint(const Job& job, const Claim& claim, const Generatio
     if (chain.trajectory > 0) attributes["table_row"] = checkpoint.row;
 
     const int number = configuration_number(generation.schedule, chain.trajectory);
-    std::string path =
-        number > 0 ? numbered_path(generation.ensemble, number) : checkpoint_path(job.run);
+    std::string path = checkpoint_path(job.run, generation.ensemble, number);
     on_root(job.team, [&] {
         if (number > 0 && file_exists(path))
             fail(
@@ -215,7 +211,7 @@ std::string write_checkpoint(const Job& job, const Claim& claim, const Generatio
 }
 
 std::optional<Checkpoint> find_checkpoint(Job& job, const Generation& generation,
-                                          Holdings& holdings) {
+                                          ChainRecord& record) {
     const Ensemble& ensemble = generation.ensemble;
     const std::vector<int> numbers =
         list_configurations(job.team, ensemble.cnfg_dir, ensemble.name);
@@ -224,20 +220,19 @@ std::optional<Checkpoint> find_checkpoint(Job& job, const Generation& generation
     broadcast(job.team, has_between);
     if (numbers.empty() && !has_between) return {};
 
-    const std::string last =
-        has_between ? between : numbered_path(generation.ensemble, numbers.back());
+    const std::string last = has_between ? between : configuration_path(ensemble, numbers.back());
     if (!job.append)
         bad_input("%s exists. Continue the run with -a, or give it another name and ensemble.",
                   last.c_str());
 
     std::optional<Checkpoint> newest;
     for (auto number = numbers.rbegin(); number != numbers.rend() && !newest; ++number) {
-        newest = read_checkpoint(job, generation, holdings, *number);
-        if (!newest) holdings.damaged.insert(*number);
+        newest = read_checkpoint(job, generation, record, *number);
+        if (!newest) record.damaged.insert(*number);
     }
     const std::string of_numbered = newest ? chain_name(job.run, generation, newest->chain) : "";
     if (has_between) {
-        std::optional<Checkpoint> other = read_checkpoint(job, generation, holdings, 0);
+        std::optional<Checkpoint> other = read_checkpoint(job, generation, record, 0);
         if (other && newest && chain_name(job.run, generation, other->chain) != of_numbered)
             bad_input(
                 "%s and the configurations of %s belong to different chains. Move the stray "

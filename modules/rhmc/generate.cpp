@@ -4,7 +4,6 @@
 // reach the disk before it. So a run that is killed at any moment resumes to the same bits.
 #include <utility>
 
-#include "job/supervisor.h"
 #include "rhmc/run.h"
 
 namespace opencusp {
@@ -19,8 +18,8 @@ struct Generator {
 
     // On rank 0.
     Claim claim{};
-    IdentifiedTable table{};
-    Holdings holdings{};
+    ChainTable table{};
+    ChainRecord record{};
 };
 
 bool is_thermalising(const Generator& run) {
@@ -54,7 +53,7 @@ void save(Generator& run) {
     const std::string path = write_checkpoint(run.job, run.claim, run.generation, run.state);
     on_root(run.job.team, [&] {
         require_claim(run.claim);
-        remove_superseded(run.job, run.generation, trajectory, run.holdings);
+        remove_superseded(run.job, run.generation, trajectory, run.record);
     });
     log_line(run.job.log, "%s %s",
              configuration_number(run.generation.schedule, trajectory) > 0
@@ -77,12 +76,13 @@ void keep_tolerance(Generator& run) {
 bool find_start(Generator& run) {
     Job& job = run.job;
     const Generation& generation = run.generation;
-    on_root(job.team, [&] { run.holdings = job.append ? read_holdings(job.run) : Holdings{}; });
-    std::optional<Checkpoint> found = find_checkpoint(job, generation, run.holdings);
+    on_root(job.team,
+            [&] { run.record = job.append ? read_chain_record(job.run) : ChainRecord{}; });
+    std::optional<Checkpoint> found = find_checkpoint(job, generation, run.record);
     const bool resumes = found.has_value();
     run.state =
         resumes ? std::move(*found) : Checkpoint{first_chain(job, generation, run.dynamics), {}};
-    on_root(job.team, [&] { inspect_history(job, generation, run.state.chain, run.holdings); });
+    on_root(job.team, [&] { inspect_history(job, generation, run.state.chain, run.record); });
     const std::string complaint = range_complaint(run);
     if (!complaint.empty() && run.state.chain.trajectory < generation.schedule.ntr)
         bad_input("%s.", complaint.c_str());
@@ -93,16 +93,16 @@ void start_or_resume(Generator& run) {
     Job& job = run.job;
     const Generation& generation = run.generation;
     const bool resumes = find_start(run);
-    run.table = open_history(job, run.claim, generation, run.state, run.holdings);
+    run.table = open_history(job, run.claim, generation, run.state, run.record);
     const int done = run.state.chain.trajectory;
     const std::string chain = chain_name(job.run, generation, run.state.chain);
     on_root(job.team, [&] {
         require_claim(run.claim);
-        set_damaged_aside(job, generation, done, run.holdings);
-        run.holdings = read_holdings(job.run);  // without the rows that have been dropped
-        run.holdings.chain = chain;
+        set_damaged_aside(job, generation, done, run.record);
+        run.record = read_chain_record(job.run);  // without the rows that have been dropped
+        run.record.chain = chain;
         require_claim(run.claim);
-        remove_superseded(job, generation, done, run.holdings);
+        remove_superseded(job, generation, done, run.record);
     });
     if (resumes) {
         run.saved = done;
@@ -146,7 +146,7 @@ void run_trajectory(Generator& run, Tally& tally) {
     const double fields = fields_fingerprint(chain.fields);
     on_root(job.team, [&] {
         require_claim(run.claim);
-        append_identified_rows(run.table, {run.state.row}, fields);
+        append_chain_rows(run.table, {run.state.row}, fields);
     });
 
     if (chain.failures >= run.generation.hmc.max_failures) {
@@ -209,7 +209,7 @@ void generate_ensemble(Job& job, const Generation& generation) {
     Run whole = job.run;
     const Ensemble whole_ensemble = ensemble;
     if (job.lattice.layout.groups > 1) {
-        whole.name = whole.name.substr(0, whole.name.rfind("-r"));
+        whole.name = split_replica_name(whole.name).first;
         ensemble.name = replica_name(ensemble.name, job.lattice.group);
     }
     on_root(job.team, [&] {
@@ -232,9 +232,7 @@ void generate_ensemble(Job& job, const Generation& generation) {
     const int newest = (done - schedule.nth) / schedule.dtr_cnfg;
     std::string line =
         format("%s: %d of %d trajectories done", job.run.name.c_str(), done, schedule.ntr);
-    if (newest > 0)
-        line += "; the newest configuration is " +
-                configuration_path(ensemble.cnfg_dir, ensemble.name, newest);
+    if (newest > 0) line += "; the newest configuration is " + configuration_path(ensemble, newest);
     announce(job, line);
 }
 

@@ -35,27 +35,27 @@ std::optional<std::string> stream_text(const Job& job, const Generation& generat
 /// A configuration's row follows its file to the disk. So a row shows that the file was written,
 /// and to make it again would put a second one beside a copy that may differ. Release 1.0.0 wrote
 /// the row first.
-void require_configurations(Job& job, const Generation& generation, const Holdings& holdings,
+void require_configurations(Job& job, const Generation& generation, const ChainRecord& record,
                             int done, int rows_end) {
     const Schedule& schedule = generation.schedule;
     const auto newest_by = [&](int trajectory) {
         return std::max(trajectory - schedule.nth, 0) / schedule.dtr_cnfg;
     };
-    const bool is_old = !find_parameter(holdings.history.header.parameters, chain_parameter);
+    const bool is_old = !find_parameter(record.history.header.parameters, chain_parameter);
     const int newest = newest_by(rows_end);
     for (int number = newest_by(done) + 1; number <= newest; ++number) {
-        if (holdings.damaged.contains(number)) continue;
-        const std::string path = numbered_path(generation.ensemble, number);
+        if (record.damaged.contains(number)) continue;
+        const std::string path = configuration_path(generation.ensemble, number);
         if (!is_old || trajectory_of(schedule, number) < rows_end)
             bad_input(
                 "%s reaches trajectory %d, but the configuration %s is not there. Bring it back, "
                 "or check cnfg_dir. To make the chain again after trajectory %d instead, delete "
                 "the table's later rows.",
-                holdings.history.path.c_str(), rows_end,
-                numbered_path(generation.ensemble, newest).c_str(), done);
+                record.history.path.c_str(), rows_end,
+                configuration_path(generation.ensemble, newest).c_str(), done);
         announce_warning(job, "the configuration " + path + " is not there, and is made again");
     }
-    const std::string path = numbered_path(generation.ensemble, newest_by(done));
+    const std::string path = configuration_path(generation.ensemble, newest_by(done));
     if (newest_by(done) > 0 && !file_exists(path))
         announce_warning(job, "the newest configuration, " + path +
                                   ", is not there; the chain goes "
@@ -63,24 +63,16 @@ void require_configurations(Job& job, const Generation& generation, const Holdin
                                   checkpoint_path(job.run));
 }
 
-TableHeader history_header(const Run& run, const Generation& generation,
-                           const std::optional<std::string>& stream) {
-    Parameters parameters = common_parameters(run, generation.ensemble);
-    if (stream) parameters.push_back({"stream", *stream});
-    parameters.insert(parameters.end(),
-                      {{"nth", std::to_string(generation.schedule.nth)},
-                       {"dtr_cnfg", std::to_string(generation.schedule.dtr_cnfg)},
-                       {"mu", number_text(generation.hmc.mu)},
-                       {"preconditioner", generation.hmc.preconditioner ? "1" : "0"}});
-    return {parameters, history_columns()};
-}
-
-IdentifiedTable history_table(const Job& job, const Generation& generation, const ChainState& chain,
-                              const Table& history) {
-    return identify_table(
-        job, table_path(job.run, "rhmc"),
-        history_header(job.run, generation, stream_text(job, generation, chain, history)),
-        chain_name(job.run, generation, chain));
+ChainTable history_table(const Job& job, const Generation& generation, const ChainState& chain,
+                         const Table& history) {
+    Parameters parameters = common_parameters(job.run, generation.ensemble);
+    if (const auto stream = stream_text(job, generation, chain, history))
+        parameters.push_back({"stream", *stream});
+    const Parameters settings = select_parameters(chain_settings(job.run, generation),
+                                                  {"nth", "dtr_cnfg", "mu", "preconditioner"});
+    parameters.insert(parameters.end(), settings.begin(), settings.end());
+    return chain_table(job.run, job.append, table_path(job.run, "rhmc"),
+                       {parameters, history_columns()}, chain_name(job.run, generation, chain));
 }
 
 int last_row_of(const Table& history) {
@@ -111,25 +103,24 @@ Row history_row(const Model& model, const ChainState& chain, const Trajectory& t
 }
 
 void inspect_history(Job& job, const Generation& generation, const ChainState& chain,
-                     const Holdings& holdings) {
-    const IdentifiedTable table = history_table(job, generation, chain, holdings.history);
+                     const ChainRecord& record) {
+    const ChainTable table = history_table(job, generation, chain, record.history);
     inspect_table(table.path, table.header, job.append);
-    require_configurations(job, generation, holdings, chain.trajectory,
-                           last_row_of(holdings.history));
+    require_configurations(job, generation, record, chain.trajectory, last_row_of(record.history));
 }
 
-IdentifiedTable open_history(Job& job, const Claim& claim, const Generation& generation,
-                             const Checkpoint& checkpoint, const Holdings& holdings) {
+ChainTable open_history(Job& job, const Claim& claim, const Generation& generation,
+                        const Checkpoint& checkpoint, const ChainRecord& record) {
     const ChainState& chain = checkpoint.chain;
     const double fields = fields_fingerprint(chain.fields);
-    IdentifiedTable table;
+    ChainTable table;
     on_root(job.team, [&] {
         const auto open = [&](const Table& history) {
             table = history_table(job, generation, chain, history);
-            open_identified_table(job, claim, table);
+            open_claimed_table(job, claim, table);
         };
-        open(holdings.history);
-        const int rows_end = last_row_of(holdings.history), done = chain.trajectory;
+        open(record.history);
+        const int rows_end = last_row_of(record.history), done = chain.trajectory;
         if (rows_end > done) {
             announce(job,
                      format("%s: the trajectories %d to %d have no checkpoint, and are done again",
@@ -137,7 +128,7 @@ IdentifiedTable open_history(Job& job, const Claim& claim, const Generation& gen
             drop_rows_after(table.file, done);
             if (done == 0) open({});  // the header may be that of another start
         }
-        if (rows_end < done) append_identified_rows(table, {checkpoint.row}, fields);
+        if (rows_end < done) append_chain_rows(table, {checkpoint.row}, fields);
         if (rows_end < done - 1)
             announce_warning(job, format("%s has lost the trajectories %d to %d",
                                          table.path.c_str(), rows_end + 1, done - 1));

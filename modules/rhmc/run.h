@@ -2,35 +2,33 @@
 // otherwise.
 #pragma once
 
-#include <set>
-
-#include "runs/identity.h"
+#include "job/supervisor.h"
 #include "update/chain.h"
 
 namespace opencusp {
 
-// ---- Whose files they are. All of this is for rank 0 alone.
+// ---- Which files are of its chain. All of this is for rank 0 alone.
 
-struct Holdings {
+struct ChainRecord {
     Table history;                     ///< as it was at the start; it may have no rows
     std::optional<std::string> chain;  ///< the run's, once that is known
     std::set<int> damaged;             ///< the configurations that -a has passed over
     std::set<int> spared;              ///< those of others, which -rmold has left alone
 };
 
-Holdings read_holdings(const Run& run);
+ChainRecord read_chain_record(const Run& run);
 
 /// Why the file cannot be this run's configuration `number`, or with 0 its other checkpoint. Empty
 /// if it is.
-std::string why_foreign(const Run& run, const Generation& generation, const Holdings& holdings,
+std::string why_foreign(const Run& run, const Generation& generation, const ChainRecord& record,
                         const ConfigurationInfo& info, int number);
 
 /// Removes those of the run's own files that a checkpoint at this trajectory makes needless.
-void remove_superseded(Job& job, const Generation& generation, int trajectory, Holdings& holdings);
+void remove_superseded(Job& job, const Generation& generation, int trajectory, ChainRecord& record);
 
 /// Renames the damaged files that are in the way after this trajectory. Whose they are is unknown.
 void set_damaged_aside(Job& job, const Generation& generation, int trajectory,
-                       const Holdings& holdings);
+                       const ChainRecord& record);
 
 /// Names the replicas that this job does not continue, and files that only look like
 /// configurations. `whole` and `ensemble` have no replica's suffix.
@@ -52,8 +50,11 @@ int configuration_number(const Schedule& schedule, int trajectory);
 
 std::int64_t trajectory_of(const Schedule& schedule, int configuration);
 
-std::string checkpoint_path(const Run& run);
-std::string numbered_path(const Ensemble& ensemble, int number);
+/// That of this configuration, or with 0 the other checkpoint.
+std::string checkpoint_path(const Run& run, const Ensemble& ensemble = {}, int number = 0);
+
+/// What -a cannot change in a chain, but for the model.
+Parameters chain_settings(const Run& run, const Generation& generation);
 
 /// Twelve hexadecimal digits, which the chain's files and all tables made from them carry.
 std::string chain_name(const Run& run, const Generation& generation, const ChainState& chain);
@@ -66,7 +67,7 @@ std::string write_checkpoint(const Job& job, const Claim& claim, const Generatio
 /// damaged, if it is not this run's, if a parameter has changed that must not, and if there are
 /// files but no -a.
 std::optional<Checkpoint> find_checkpoint(Job& job, const Generation& generation,
-                                          Holdings& holdings);
+                                          ChainRecord& record);
 
 /// The stream that a new chain of this job gets (runs/streams.h). Not collective.
 std::uint64_t first_stream(const Job& job, const Generation& generation);
@@ -82,11 +83,11 @@ bool has_started_from_file(const Job& job, const Generation& generation, const C
 /// Bad input if <name>.rhmc.dat cannot go on from the checkpoint, as when it shows that later
 /// configurations were written, which are not there. Changes no file. On rank 0.
 void inspect_history(Job& job, const Generation& generation, const ChainState& chain,
-                     const Holdings& holdings);
+                     const ChainRecord& record);
 
 /// Opens that table, on rank 0 only, and makes it end with the checkpoint's row.
-IdentifiedTable open_history(Job& job, const Claim& claim, const Generation& generation,
-                             const Checkpoint& checkpoint, const Holdings& holdings);
+ChainTable open_history(Job& job, const Claim& claim, const Generation& generation,
+                        const Checkpoint& checkpoint, const ChainRecord& record);
 
 /// Without the column of fingerprints.
 std::vector<std::string> history_columns();

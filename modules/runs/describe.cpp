@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "archive/hdf5_file.h"
-#include "runs/origin.h"
+#include "runs/chain.h"
 
 namespace opencusp {
 
@@ -28,9 +28,9 @@ std::string describe_configuration(const std::string& path) {
     add("size", format("%d %d", info.size[dir_t], info.size[dir_s]));
     add("storage", info.storage);
     for (const auto& [name, attribute] : info.attributes) add(name, attribute_text(attribute));
-    const Origin origin = read_origin(path);
-    if (!info.attributes.contains("chain")) add("chain", attribute_text(origin.chain));
-    add("fields", number_text(origin.fields));
+    const ChainLabel label = read_chain_label(path);
+    if (!info.attributes.contains("chain")) add("chain", attribute_text(label.chain));
+    add("fields", number_text(label.fields));
     add("mean of z^2", number_text(sum / info.size[dir_t] / info.size[dir_s]));
     add("range of z", format("%.6g to %.6g", std::sqrt(least), std::sqrt(most)));
     add("verified", info.has_checksum ? "ok: checksum right, all fields finite, z > 0"

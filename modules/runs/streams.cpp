@@ -3,8 +3,7 @@
 #include <charconv>
 
 #include "random/digest.h"
-#include "runs/identity.h"
-#include "runs/model_header.h"
+#include "runs/chain.h"
 
 namespace opencusp {
 namespace {
@@ -20,7 +19,7 @@ std::string model_text(const Run& run) {
 std::optional<std::uint64_t> stream_of_tables(const Run& run,
                                               const std::vector<std::string>& kinds) {
     for (const std::string& kind : kinds)
-        if (const std::optional<Parameters> header = stored_parameters(table_path(run, kind))) {
+        if (const std::optional<Parameters> header = read_header(table_path(run, kind))) {
             const std::string text = find_parameter(*header, "stream").value_or("0");
             std::uint64_t stream = 0;
             std::from_chars(text.data(), text.data() + text.size(), stream);
@@ -52,6 +51,7 @@ Run measuring_run(Run run, const Ensemble& ensemble, const std::vector<std::stri
     broadcast(comm, stream);
     run.given_seed = run.seed;
     run.stream = stream;
+    run.may_choose_second_order = stream != 0;  // release 1.0.0 did not have it
     if (stream != 0) run.seed = scrambled(scrambled(run.seed) + stream);
     return run;
 }

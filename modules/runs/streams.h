@@ -5,7 +5,7 @@
 // the stream of its files. Stream 0 is that of release 1.0.0.
 #pragma once
 
-#include "runs/inventory.h"
+#include "runs/files.h"
 
 namespace opencusp {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstdio>
 
-#include "runs/file_names.h"
+#include "runs/files.h"
 #include "scan/fits.h"
 #include "scan/status.h"
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <map>
 
-#include "runs/model_header.h"
+#include "runs/headers.h"
 #include "study/comparisons.h"
 
 namespace opencusp {

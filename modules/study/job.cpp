@@ -2,8 +2,7 @@
 #include <algorithm>
 
 #include "opencusp/study.h"
-#include "runs/identity.h"
-#include "runs/inventory.h"
+#include "runs/chain.h"
 #include "runs/streams.h"
 #include "study/comparisons.h"
 
@@ -59,14 +58,14 @@ bool is_finished(const Study& study, Part part, int cnfg) {
         bad_input("%s exists; use -a to keep it, remove it, or choose another run name",
                   path.c_str());
 
-    const Parameters stored = read_table(path).header.parameters;
+    const FileHeader stored = header_of(read_table(path));
     for (const Parameters& wanted : {common_parameters(study.job.run, study.ensemble),
                                      part_parameters(study.parameters, part, cnfg)})
-        for (const auto& [name, value] : wanted)
-            if (find_parameter(stored, name) != value)
-                bad_input("%s was not made with %s = %s; remove it, or choose another run name",
-                          path.c_str(), name.c_str(), value.c_str());
-    require_same_fields(path, stored, study.ensemble, cnfg);
+        if (const auto in = first_difference(wanted, stored.parameters, Match::exactly))
+            bad_input("%s was not made with %s = %s; remove it, or choose another run name",
+                      path.c_str(), in->name.c_str(), in->first.c_str());
+    for (const std::string& warning : require_same_fields(stored, study.ensemble, cnfg))
+        warn("%s", warning.c_str());
     return true;
 }
 
@@ -89,9 +88,8 @@ void study_configuration(Study& study, int number) {
     cnfg.number = number;
     share_errors(job.team, [&] {
         cnfg.fields = load_configuration(job.lattice, job.run, study.ensemble, number);
-        const Origin origin = configuration_origin(job.run, study.ensemble, number, cnfg.fields);
-        study.origin = {{chain_parameter, origin.chain},
-                        {fields_column, number_text(origin.fields)}};
+        const ChainLabel label = chain_label(job.run, study.ensemble, number, cnfg.fields);
+        study.origin = {{chain_parameter, label.chain}, {fields_column, number_text(label.fields)}};
     });
     cnfg.dirac = make_dirac(job.run.model, cnfg.fields);
 
@@ -109,10 +107,10 @@ void study_configuration(Study& study, int number) {
 /// A study takes one chain.
 void warn_of_unstudied_files(Job& job, const Ensemble& ensemble) {
     on_root(job.team, [&] {
-        const Inventory inventory = take_inventory(job.run, ensemble);
-        for (const std::string& warning : inventory.unused_configurations)
+        const RunFiles on_disk = find_run_files(job.run, ensemble);
+        for (const std::string& warning : on_disk.unused_configurations)
             announce_warning(job, warning);
-        for (const ReplicaFiles& replica : inventory.replicas)
+        for (const ReplicaFiles& replica : on_disk.replicas)
             if (replica.number >= 0 && !replica.configurations.empty())
                 announce_warning(job, "the replica " + replica.ensemble.name +
                                           " is not studied; the tag ensemble can choose it");
@@ -161,7 +159,7 @@ void run_study_job(const Arguments& arguments) {
     const Ensemble ensemble = read_ensemble(input, given);
     const Run run = measuring_run(given, ensemble, {"costs", "scaling", "variances", "gauss"});
     StudyParameters parameters = read_study(input, run.seed);
-    parameters.common.may_choose_second_order = run.stream != 0;  // as in cusp-trace
+    parameters.common.may_choose_second_order = run.may_choose_second_order;
     const std::vector<int> numbers = select_configurations(MPI_COMM_WORLD, ensemble);
 
     JobPlan plan;

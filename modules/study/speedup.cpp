@@ -3,7 +3,7 @@
 #include <cmath>
 #include <ctime>
 
-#include "runs/identity.h"
+#include "runs/chain.h"
 #include "study/comparisons.h"
 
 namespace opencusp {

@@ -90,4 +90,18 @@ Table read_columns(const std::string& path, const ColumnFilter& wanted,
     return parse_file(std::move(parser), path);
 }
 
+std::optional<Parameters> read_header(const std::string& path) {
+    std::error_code ignored;
+    if (!std::filesystem::is_regular_file(path, ignored)) return {};
+    std::ifstream file(path);
+    TableParser parser;
+    for (std::string whole; std::getline(file, whole);) {
+        std::string_view line = trimmed(whole);
+        if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
+        if (!line.empty() && line[0] != '#') return parser.parameters;
+        error_from([&] { parse_lines(parser, line); });
+    }
+    return {};
+}
+
 }  // namespace opencusp

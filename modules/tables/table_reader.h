@@ -16,4 +16,8 @@ using ColumnFilter = std::function<bool(const std::string&)>;
 Table read_columns(const std::string& path, const ColumnFilter& wanted,
                    std::vector<std::string>& notes, const std::string& sought = "");
 
+/// The parameters above a table's first row, without reading the rest. Nothing if the file is
+/// missing or has no rows. It refuses nothing: that is left to whoever reads the rows.
+std::optional<Parameters> read_header(const std::string& path);
+
 }  // namespace opencusp

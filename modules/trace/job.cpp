@@ -124,7 +124,7 @@ Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
 bool trace_ensemble(Supervisor* supervisor, const Arguments& arguments, Input& input,
                     const Run& run, const Ensemble& ensemble) {
     TraceParameters parameters = read_trace(input, run.seed);
-    parameters.method.may_choose_second_order = run.stream != 0;  // 0 repeats release 1.0.0
+    parameters.method.may_choose_second_order = run.may_choose_second_order;
     const std::int64_t configurations =
         std::ssize(select_configurations(ranks_of(supervisor), ensemble));
 
@@ -137,7 +137,8 @@ bool trace_ensemble(Supervisor* supervisor, const Arguments& arguments, Input& i
 }
 
 void run_trace_job(const Arguments& arguments) {
-    for_each_ensemble(arguments, std::bind_front(trace_ensemble, nullptr, std::cref(arguments)));
+    for_each_ensemble(arguments, {"trace"},
+                      std::bind_front(trace_ensemble, nullptr, std::cref(arguments)));
 }
 
 }  // namespace opencusp

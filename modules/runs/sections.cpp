@@ -4,7 +4,7 @@
 
 #include "input/lines.h"
 #include "model/couplings.h"
-#include "opencusp/job.h"
+#include "opencusp/runs.h"
 #include "utils/text.h"
 
 namespace opencusp {
@@ -78,18 +78,6 @@ SolverParameters read_solver(Input& input) {
     solver.stop.res = read_real(section, "res", above(0, 0.1), solver.stop.res);
     solver.stop.nmx = read_integer(section, "nmx", {1, 1e9}, solver.stop.nmx);
     return solver;
-}
-
-std::string table_path(const Run& run, const std::string& kind) {
-    return std::filesystem::path(run.dat_dir) / (run.name + "." + kind + ".dat");
-}
-
-std::string replica_name(const std::string& name, int replica) {
-    return format("%s-r%d", name.c_str(), replica);
-}
-
-Attributes model_attributes(const Model& model) {
-    return attributes_of_model(model);
 }
 
 }  // namespace opencusp

@@ -4,8 +4,6 @@
 #include <filesystem>
 
 #include "rhmc/run.h"
-#include "runs/file_names.h"
-#include "runs/inventory.h"
 
 namespace opencusp {
 namespace {
@@ -26,7 +24,7 @@ std::optional<bool> row_agrees(const Table& history, const ConfigurationInfo& in
 
 /// A file of release 1.0.0 does not name its run, and this run has no table to vouch for it.
 std::string why_not_vouched_for(const Run& run, const Ensemble& ensemble) {
-    for (const ReplicaFiles& replica : take_inventory(run, ensemble).replicas) {
+    for (const ReplicaFiles& replica : find_run_files(run, ensemble).replicas) {
         const auto table = replica.tables.find("rhmc");
         if (replica.number < 0 && table != replica.tables.end() &&
             table->second != table_path(run, "rhmc"))
@@ -38,69 +36,70 @@ std::string why_not_vouched_for(const Run& run, const Ensemble& ensemble) {
 
 }  // namespace
 
-Holdings read_holdings(const Run& run) {
-    Holdings holdings;
+ChainRecord read_chain_record(const Run& run) {
+    ChainRecord record;
     const std::string path = table_path(run, "rhmc");
-    if (!stored_parameters(path)) return holdings;
+    if (!read_header(path)) return record;
     std::string text = read_file(path);
     text.resize(text.find_last_not_of('\0') + 1);  // as `open_table` does after a power cut
-    holdings.history = parse_table(text, path);
-    if (row_count(holdings.history) > 0)
-        holdings.chain = find_parameter(holdings.history.header.parameters, chain_parameter);
-    return holdings;
+    record.history = parse_table(text, path);
+    if (row_count(record.history) > 0)
+        record.chain = find_parameter(record.history.header.parameters, chain_parameter);
+    return record;
 }
 
-std::string why_foreign(const Run& run, const Generation& generation, const Holdings& holdings,
+std::string why_foreign(const Run& run, const Generation& generation, const ChainRecord& record,
                         const ConfigurationInfo& info, int number) {
-    const Origin origin = origin_in(info);
-    if (origin.chain == no_chain) return "cusp-rhmc did not write it";
-    if (holdings.chain && origin.chain != *holdings.chain)
-        return format("it belongs to the chain %s, and the run to %s", origin.chain.c_str(),
-                      holdings.chain->c_str());
-    const auto trajectory = static_cast<int>(origin.trajectory);
+    const ChainLabel label = chain_label(info);
+    if (label.chain == no_chain) return "cusp-rhmc did not write it";
+    if (record.chain && label.chain != *record.chain)
+        return format("it belongs to the chain %s, and the run to %s", label.chain.c_str(),
+                      record.chain->c_str());
+    const auto trajectory = static_cast<int>(label.trajectory);
     if (number > 0 && configuration_number(generation.schedule, trajectory) != number)
         return format("it holds trajectory %d, which is not that of its number", trajectory);
-    if (const std::optional<bool> agrees = row_agrees(holdings.history, info, trajectory))
+    if (const std::optional<bool> agrees = row_agrees(record.history, info, trajectory))
         return *agrees ? ""
                        : format("it is not what %s has for trajectory %d",
-                                holdings.history.path.c_str(), trajectory);
-    if (holdings.chain) return "";
+                                record.history.path.c_str(), trajectory);
+    if (record.chain) return "";
     if (info.attributes.contains("run")) {
         const std::string writer = text_attribute(info, "run");
         return writer == run.name ? "" : "the run " + writer + " wrote it";
     }
-    if (number == 0 || row_count(holdings.history) > 0) return "";
+    if (number == 0 || row_count(record.history) > 0) return "";
     return why_not_vouched_for(run, generation.ensemble);
 }
 
-void remove_superseded(Job& job, const Generation& generation, int trajectory, Holdings& holdings) {
+void remove_superseded(Job& job, const Generation& generation, int trajectory,
+                       ChainRecord& record) {
     const int newest = configuration_number(generation.schedule, trajectory);
     if (newest == 0) return;
     remove_file(checkpoint_path(job.run));
     if (!generation.remove_old) return;
     const Ensemble& ensemble = generation.ensemble;
     for (const int number : list_configurations(MPI_COMM_SELF, ensemble.cnfg_dir, ensemble.name)) {
-        if (number >= newest || holdings.spared.contains(number)) continue;
-        const std::string path = numbered_path(ensemble, number);
+        if (number >= newest || record.spared.contains(number)) continue;
+        const std::string path = configuration_path(ensemble, number);
         std::string cause = "it cannot be read";
         error_from([&] {
-            cause = why_foreign(job.run, generation, holdings,
+            cause = why_foreign(job.run, generation, record,
                                 inspect_configuration(MPI_COMM_SELF, path), number);
         });
         if (cause.empty()) {
             remove_file(path);
             continue;
         }
-        holdings.spared.insert(number);
+        record.spared.insert(number);
         announce_warning(job, format("-rmold leaves %s alone: %s", path.c_str(), cause.c_str()));
     }
 }
 
 void set_damaged_aside(Job& job, const Generation& generation, int trajectory,
-                       const Holdings& holdings) {
-    for (const int number : holdings.damaged) {
+                       const ChainRecord& record) {
+    for (const int number : record.damaged) {
         if (trajectory_of(generation.schedule, number) <= trajectory) continue;
-        const std::string path = numbered_path(generation.ensemble, number);
+        const std::string path = configuration_path(generation.ensemble, number);
         std::string aside = path + ".damaged";
         for (int k = 2; file_exists(aside); ++k) aside = format("%s.damaged%d", path.c_str(), k);
         std::filesystem::rename(path, aside);
@@ -110,13 +109,9 @@ void set_damaged_aside(Job& job, const Generation& generation, int trajectory,
 
 void warn_of_other_files(Job& job, const Run& whole, const Ensemble& ensemble) {
     const int groups = job.lattice.layout.groups;
-    const Inventory inventory = take_inventory(whole, ensemble);
-    for (const std::string& warning : inventory.unused_configurations)
-        announce_warning(job, warning);
-    std::vector<std::string> others;
-    for (const ReplicaFiles& replica : inventory.replicas)
-        if (groups == 1 ? replica.number >= 0 : replica.number < 0 || replica.number >= groups)
-            others.push_back(replica.run.name);
+    const RunFiles on_disk = find_run_files(whole, ensemble);
+    announce_warnings(job, on_disk.unused_configurations);
+    const std::vector<std::string> others = chains_left_out(on_disk, groups);
     if (!others.empty())
         announce_warning(
             job, format("with groups %d, this job leaves the files of %s as they are, but the "

@@ -1,12 +1,9 @@
 // The sources of configurations.
-#include "job/ensemble.h"
-
 #include <algorithm>
 #include <cerrno>
-#include <cstdio>
 #include <cstring>
 
-#include "runs/model_header.h"
+#include "runs/headers.h"
 #include "runs/streams.h"
 
 namespace opencusp {
@@ -66,8 +63,7 @@ std::vector<int> select_configurations(MPI_Comm comm, const Ensemble& ensemble) 
 }
 
 std::string none_found_text(const Ensemble& ensemble) {
-    const std::string example =
-        configuration_path(ensemble.cnfg_dir, ensemble.name, std::max(ensemble.first, 1));
+    const std::string example = configuration_path(ensemble, std::max(ensemble.first, 1));
     const bool has_replicas =
         file_exists(configuration_path(ensemble.cnfg_dir, replica_name(ensemble.name, 0), 1));
     return "no configurations were found: there is no file such as " + example +
@@ -76,25 +72,12 @@ std::string none_found_text(const Ensemble& ensemble) {
                          : ". Set cnfg_dir and ensemble in [Configurations], or run cusp-rhmc.");
 }
 
-void preview_configurations(MPI_Comm comm, const Ensemble& ensemble) {
-    const std::vector<int> numbers = select_configurations(comm, ensemble);
-    if (rank_in(comm) != 0) return;
-    if (numbers.empty()) return warn("%s", none_found_text(ensemble).c_str());
-    std::printf("# configurations: %zu, from %d to %d\n", numbers.size(), numbers.front(),
-                numbers.back());
-    if (ensemble.source != Source::stored) return;
-    for (const int number : numbers)
-        if (const std::string path = configuration_path(ensemble.cnfg_dir, ensemble.name, number);
-            !file_exists(path))
-            return warn("the configuration %s is missing", path.c_str());
-}
-
 Bosons load_configuration(const Lattice& lattice, const Run& run, const Ensemble& ensemble,
                           int number) {
     if (ensemble.source == Source::vacuum) return vacuum_configuration(lattice);
     if (ensemble.source == Source::gaussian)
         return gaussian_configuration(lattice, run.model, gaussian_seed(run), number);
-    const std::string path = configuration_path(ensemble.cnfg_dir, ensemble.name, number);
+    const std::string path = configuration_path(ensemble, number);
     on_root(lattice.comm, [&] {
         if (!file_exists(path))
             bad_input(

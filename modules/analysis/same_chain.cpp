@@ -3,41 +3,11 @@
 #include <cmath>
 
 #include "analysis/points.h"
-#include "runs/file_names.h"
-#include "runs/identity.h"
-#include "runs/model_header.h"
+#include "runs/chain.h"
 #include "stats/chains.h"
 
 namespace opencusp {
 namespace {
-
-/// A parameter that the table does not record cannot disagree.
-void require_parameter(const Table& table, const Parameter& expected, const std::string& origin) {
-    const std::string found = header_value(table, expected.name, expected.value);
-    if (!same_setting(found, expected.value))
-        bad_input("%s and %s do not belong together: %s is %s in the first and %s in the second",
-                  table.path.c_str(), origin.c_str(), expected.name.c_str(), found.c_str(),
-                  expected.value.c_str());
-}
-
-void require_same(const Table& a, const Table& b, const std::string& name) {
-    if (const auto value = find_parameter(b.header.parameters, name))
-        require_parameter(a, {name, *value}, b.path);
-}
-
-/// Returns whether both tables name their chain, which must then be the same.
-bool require_same_origin(const Table& a, const Table& b) {
-    require_same(a, b, "source");
-    const std::string first = header_value(a, chain_parameter, no_chain);
-    const std::string second = header_value(b, chain_parameter, no_chain);
-    if (first == no_chain || second == no_chain) return false;
-    if (first != second)
-        bad_input(
-            "%s and %s do not belong together: the first is of the chain %s, and the second of the "
-            "chain %s. If the ensemble was made again, remove the older table and measure anew.",
-            a.path.c_str(), b.path.c_str(), first.c_str(), second.c_str());
-    return true;
-}
 
 /// The configurations on which two tables differ, and how many could be compared.
 struct Mismatch {
@@ -86,16 +56,18 @@ Mismatch compare_fields(const NumberedTable& a, const NumberedTable& b, std::int
 }
 
 void require_same_survey(const NumberedTable& a, const NumberedTable& b) {
-    if (!require_same_origin(a.table, b.table)) require_same(a.table, b.table, "ensemble");
-    if (header_value(a.table, "source") == "gaussian") require_same(a.table, b.table, "seed");
+    const FileHeader first = header_of(a.table), second = header_of(b.table);
+    if (!require_same_chain(first, second)) require_same_settings(first, second, {"ensemble"});
+    if (header_value(a.table, "source") == "gaussian")
+        require_same_settings(first, second, {"seed"});
     if (const Mismatch mismatch = compare_fields(a, b, 0, 1); !mismatch.numbers.empty())
         refuse_mismatch(a, b, mismatch);
 }
 
 /// Returns the few configurations, if any, that are not those which the run has made.
 Numbers foreign_configurations(const NumberedTable& survey, const NumberedTable& rhmc) {
-    require_same_origin(survey.table, rhmc.table);
-    require_same(survey.table, rhmc.table, "mu");
+    require_same_chain(header_of(survey.table), header_of(rhmc.table));
+    require_same_settings(header_of(survey.table), header_of(rhmc.table), {"mu"});
     // Configuration k is the end of trajectory nth + k dtr_cnfg.
     const std::int64_t step = std::llround(header_number(rhmc.table, "dtr_cnfg"));
     if (step == 0) return {};
@@ -134,13 +106,6 @@ std::string stream_text(const ReplicaTables& replica) {
 }
 
 }  // namespace
-
-void require_model(const Table& table, const Run& run, const std::string& input_path) {
-    const Parameters wanted = model_parameters(run);
-    for (const char* const name : {"size", "g", "Lm"})
-        require_parameter(table, {name, find_parameter(wanted, name).value()}, input_path);
-    require_same_model(table.path, table.header.parameters, wanted);
-}
 
 void require_one_chain(const ReplicaTables& replica, Warnings& warnings) {
     std::vector<const NumberedTable*> surveys;
