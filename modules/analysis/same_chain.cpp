@@ -116,12 +116,10 @@ void require_one_chain(const ReplicaTables& replica, Warnings& warnings) {
         for (std::size_t j = 0; j < k; j++) require_same_survey(*surveys[k], *surveys[j]);
     if (!replica.rhmc) return;
 
-    Numbers foreign;
+    std::set<std::int64_t> foreign;
     for (const NumberedTable* survey : surveys)
-        std::ranges::copy(foreign_configurations(*survey, *replica.rhmc),
-                          std::back_inserter(foreign));
-    std::ranges::sort(foreign);
-    foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
+        for (const std::int64_t number : foreign_configurations(*survey, *replica.rhmc))
+            foreign.insert(number);
     std::vector<std::string> words;
     for (const std::int64_t number : foreign) words.push_back(std::to_string(number));
     if (!words.empty())

@@ -91,6 +91,15 @@ void write_attributes(hid_t file, const Attributes& attributes) {
     for (const auto& [name, attribute] : attributes) write_attribute(file, name, attribute);
 }
 
+std::string discretisation_in(const Attributes& attributes) {
+    if (const auto named = attributes.find("discretisation"); named != attributes.end()) {
+        const auto* const text = std::get_if<std::string>(&named->second);
+        return text != nullptr ? lower_case(*text) : attribute_text(named->second);
+    }
+    const bool is_implied = attributes.contains("format_version") || attributes.contains("r");
+    return is_implied ? unnamed_discretisation : "";
+}
+
 std::string attribute_text(const Attribute& attribute) {
     if (const auto* integer = std::get_if<std::int64_t>(&attribute))
         return std::to_string(*integer);

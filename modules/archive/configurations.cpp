@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "archive/discretisation_attribute.h"
 #include "archive/hdf5_file.h"
 #include "utils/text.h"
 
@@ -82,6 +81,22 @@ bool agrees(const ConfigurationInfo& info, const std::string& name, const Attrib
     return wanted != nullptr && agrees_as_stored(real_attribute(info, name), *wanted);
 }
 
+void require_attributes(const ConfigurationInfo& info, const Attributes& expected) {
+    const std::string found = discretisation_in(info.attributes);
+    const std::string wanted = discretisation_in(expected);
+    if (!found.empty() && !wanted.empty() && found != wanted)
+        bad_input(
+            "%s was made with discretisation %s, but the input has %s. The two have different "
+            "ensembles: change the tag discretisation in [Lattice parameters], or use other files.",
+            info.path.c_str(), found.c_str(), wanted.c_str());
+    for (const auto& [name, value] : expected)
+        if (name != "discretisation" && info.attributes.contains(name) &&
+            !agrees(info, name, value))
+            bad_input("%s was made with %s = %s, but the input has %s = %s", info.path.c_str(),
+                      name.c_str(), attribute_text(info.attributes.at(name)).c_str(), name.c_str(),
+                      attribute_text(value).c_str());
+}
+
 void broadcast_attributes(MPI_Comm comm, Attributes& attributes) {
     std::vector<std::pair<std::string, Attribute>> list(attributes.begin(), attributes.end());
     std::size_t count = list.size();
@@ -116,13 +131,7 @@ Bosons read_configuration(const Lattice& lattice, const std::string& path,
     FieldsReader reader;
     on_root(lattice.comm, [&] {
         reader = open_fields(path, lattice.size);
-        require_discretisation(reader.info, expected);
-        for (const auto& [name, value] : expected)
-            if (name != "discretisation" && reader.info.attributes.contains(name) &&
-                !agrees(reader.info, name, value))
-                bad_input("%s was made with %s = %s, but the input has %s = %s", path.c_str(),
-                          name.c_str(), attribute_text(reader.info.attributes[name]).c_str(),
-                          name.c_str(), attribute_text(value).c_str());
+        require_attributes(reader.info, expected);
     });
     Bosons fields = make_bosons(lattice);
     for (const Range slab : slabs_of(lattice.size)) {

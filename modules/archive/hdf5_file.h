@@ -38,6 +38,13 @@ void register_lzf_filter(hid_t creation);
 Attributes read_attributes(hid_t file);
 void write_attributes(hid_t file, const Attributes& attributes);
 
+/// The only operator of format version 1, whose files and tables therefore do not name it.
+constexpr const char* unnamed_discretisation = "wilson";
+
+/// The attribute `discretisation`. Without it, format_version 1 or an r mean the unnamed one, and
+/// anything else gives "": such a file suits every operator.
+std::string discretisation_in(const Attributes& attributes);
+
 // ---- Slabs: ranges of whole time slices
 
 /// The slabs in which a lattice is read and written, about 1 MiB each.

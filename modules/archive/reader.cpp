@@ -5,7 +5,6 @@
 #include <cstring>
 #include <filesystem>
 
-#include "archive/discretisation_attribute.h"
 #include "archive/hdf5_file.h"
 #include "tables/formats.h"
 

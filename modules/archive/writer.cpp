@@ -1,7 +1,6 @@
 // Writes and verifies a file on one rank.
 #include <utility>
 
-#include "archive/discretisation_attribute.h"
 #include "archive/hdf5_file.h"
 #include "tables/formats.h"
 

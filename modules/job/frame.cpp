@@ -2,7 +2,6 @@
 #include <csignal>
 #include <cstdio>
 #include <ctime>
-#include <filesystem>
 
 #include "dirac/kernel_choice.h"
 #include "job/supervisor.h"
@@ -82,7 +81,7 @@ void open_job_log(Job& job, const std::string& kind) {
     make_directory(job.run.log_dir);
     make_directory(job.run.dat_dir);
     const std::string name = job.run.name + (kind.empty() ? ".log" : "." + kind + ".log");
-    job.log = open_log(std::filesystem::path(job.run.log_dir) / name);
+    job.log = open_log(path_in(job.run.log_dir, name));
 }
 
 void require_good_log(const Job& job) {

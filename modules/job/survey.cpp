@@ -231,16 +231,17 @@ Table run_survey(Job& job, const Ensemble& ensemble, const Survey& survey) {
         numbers = missing_configurations(job, ensemble, survey, files);
         reproduce_row(job, ensemble, survey, files.measured);
     };
-    with_claim(job, {guarded_survey(job.run, survey)}, inspect, [&](const Claim& claim) {
+    // The first table is copied first, so the copies of the others hold all its configurations.
+    const std::vector<std::string> paths = table_paths(job.run, survey);
+    with_claim(job, {guarded_files(paths)}, inspect, [&](const Claim& claim) {
         inspect();
         measure_all(job, claim, ensemble, survey, files, numbers);
     });
 
-    const std::string path = table_path(job.run, survey.tables[0].kind);
     std::string bytes;
-    on_root(job.team, [&] { bytes = read_file(path); });
+    on_root(job.team, [&] { bytes = read_file(paths[0]); });
     broadcast(job.team, bytes);
-    return parse_table(bytes, path);
+    return parse_table(bytes, paths[0]);
 }
 
 }  // namespace opencusp

@@ -38,19 +38,10 @@ void announce_redoing(Job& job, const Ensemble& ensemble, const std::vector<doub
                                  damaged.c_str(), intact));
 }
 
-/// The paths of the tables after the first for which `test` holds.
-std::vector<std::string> later_tables(const Run& run, const Survey& survey,
-                                      const std::function<bool(const std::string&)>& test) {
-    std::vector<std::string> paths;
-    for (const SurveyTable& table : std::span(survey.tables).subspan(1))
-        if (std::string path = table_path(run, table.kind); test(path)) paths.push_back(path);
-    return paths;
-}
-
 /// Without the first table, all rows of the others would be dropped.
 void require_no_orphans(const Run& run, const Survey& survey, const std::string& missing) {
-    const std::vector<std::string> orphans = later_tables(
-        run, survey, [](const std::string& path) { return read_header(path).has_value(); });
+    std::vector<std::string> orphans = table_paths(run, survey);
+    std::erase_if(orphans, std::not_fn(read_header));
     if (!orphans.empty())
         bad_input("%s is missing, but there are rows in %s. Restore the first, or remove the rest.",
                   missing.c_str(), short_list(orphans).c_str());
@@ -58,7 +49,8 @@ void require_no_orphans(const Run& run, const Survey& survey, const std::string&
 
 /// As when a run of release 1.0.0 is continued, which wrote fewer kinds of table.
 void announce_late_tables(Job& job, const Survey& survey, double last) {
-    const std::vector<std::string> late = later_tables(job.run, survey, std::not_fn(file_exists));
+    std::vector<std::string> late = table_paths(job.run, survey);
+    std::erase_if(late, file_exists);
     if (late.empty() || last == 0) return;
     announce_warning(job, format("the run has no %s yet. The new rows there start after "
                                  "configuration %.0f; to have them for all configurations, measure "
@@ -68,12 +60,11 @@ void announce_late_tables(Job& job, const Survey& survey, double last) {
 
 }  // namespace
 
-Guarded guarded_survey(const Run& run, const Survey& survey) {
-    // The first table is copied first, so the copies of the others hold all its configurations.
+std::vector<std::string> table_paths(const Run& run, const Survey& survey) {
     std::vector<std::string> paths;
     paths.reserve(survey.tables.size());
     for (const SurveyTable& table : survey.tables) paths.push_back(table_path(run, table.kind));
-    return guarded_files(paths);
+    return paths;
 }
 
 SurveyFiles inspect_survey_files(Job& job, const Ensemble& ensemble, const Survey& survey) {

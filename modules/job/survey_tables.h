@@ -15,7 +15,7 @@ struct SurveyFiles {
     MeasuredChain measured;
 };
 
-Guarded guarded_survey(const Run& run, const Survey& survey);
+std::vector<std::string> table_paths(const Run& run, const Survey& survey);
 
 /// Bad input if the tables cannot be continued. Changes no file.
 SurveyFiles inspect_survey_files(Job& job, const Ensemble& ensemble, const Survey& survey);

@@ -9,13 +9,6 @@
 namespace opencusp {
 namespace {
 
-/// A row of <name>.measure.dat. What is not computed stays NaN.
-struct Scalars {
-    double cnfg = NAN, S_B = NAN, mdSB_dm = NAN, z2 = NAN, lambda_min = NAN, lambda_max = NAN;
-    double ln_det = NAN, pf_sign = NAN, ln_weight = NAN, ln_weight_error = NAN, lnz = NAN;
-    double det_phase = NAN;
-};
-
 bool has_phase(const Model& model) {
     return !discretisation_of(model).is_gamma5_hermitian;
 }
@@ -26,23 +19,6 @@ SurveyTable scalar_table(const Model& model) {
                        "pf_sign", "weight", "ln_weight", "ln_weight_error", "lnz"}};
     if (has_phase(model)) table.columns.emplace_back("det_phase");
     return table;
-}
-
-Row scalar_row(const Model& model, const Scalars& s) {
-    Row row{s.cnfg,
-            s.S_B,
-            s.mdSB_dm,
-            s.z2,
-            s.lambda_min,
-            s.lambda_max,
-            s.ln_det,
-            s.pf_sign,
-            std::exp(s.ln_weight),
-            s.ln_weight,
-            s.ln_weight_error,
-            s.lnz};
-    if (has_phase(model)) row.push_back(s.det_phase);
-    return row;
 }
 
 SurveyTable correlator_table() {
@@ -99,42 +75,50 @@ Measurement measure_configuration(const Run& run, const MeasureParameters& param
     const auto stream = [&](Purpose purpose) {
         return RandomStream{run.seed, purpose, static_cast<std::uint64_t>(number)};
     };
-    Scalars s;
-    s.cnfg = number;
-    s.S_B = bosonic_action(run.model, fields);
-    s.mdSB_dm = bosonic_mass_derivative(run.model, fields);
-    if (!std::isfinite(s.S_B + s.mdSB_dm))
+    const std::vector<std::string> columns = scalar_table(run.model).columns;
+    Row row(columns.size(), NAN);  // what is not computed stays so
+    const auto value = [&](const char* column) -> double& {
+        return row.at(std::ranges::find(columns, column) - columns.begin());
+    };
+    value("cnfg") = number;
+    value("S_B") = bosonic_action(run.model, fields);
+    value("mdSB_dm") = bosonic_mass_derivative(run.model, fields);
+    if (!std::isfinite(value("S_B") + value("mdSB_dm")))
         fail("the bosonic action overflows: a field is too large, or z too small");
-    s.z2 = mean_z_squared(fields);
-    s.lnz = mean_ln_z(fields);
-    std::string text = format("S_B = %.6f, z2 = %.6f", s.S_B, s.z2);
+    value("z2") = mean_z_squared(fields);
+    value("lnz") = mean_ln_z(fields);
+    std::string text = format("S_B = %.6f, z2 = %.6f", value("S_B"), value("z2"));
 
     if (parameters.spectrum) {
         const SpectrumReport spectrum = normal_spectrum(
             run.model, fields, stream(Purpose::spectrum), parameters.solver.stop.nmx);
-        s.lambda_min = spectrum.lowest;
-        s.lambda_max = spectrum.highest;
-        text += format(", spectrum %.4g to %.4g", s.lambda_min, s.lambda_max);
+        value("lambda_min") = spectrum.lowest;
+        value("lambda_max") = spectrum.highest;
+        text += format(", spectrum %.4g to %.4g", spectrum.lowest, spectrum.highest);
     }
     const Dirac dirac = make_dirac(run.model, fields);
     if (parameters.determinant) {
         const Determinant determinant = exact_determinant(dirac);
-        s.ln_det = determinant.ln_det;
-        s.det_phase = determinant.phase;
-        if (!has_phase(run.model)) s.pf_sign = determinant.pf_sign;
-        text += format(", ln_det = %.6f, ", s.ln_det) +
-                (has_phase(run.model) ? format("det_phase = %+.4f", s.det_phase)
-                                      : format("pf_sign = %+d", determinant.pf_sign));
+        value("ln_det") = determinant.ln_det;
+        text += format(", ln_det = %.6f, ", determinant.ln_det);
+        if (has_phase(run.model)) {
+            value("det_phase") = determinant.phase;
+            text += format("det_phase = %+.4f", determinant.phase);
+        } else {
+            value("pf_sign") = determinant.pf_sign;
+            text += format("pf_sign = %+d", determinant.pf_sign);
+        }
     }
     const WeightEstimate weight =
-        find_weight(parameters, dirac, stream(Purpose::reweighting), s.ln_det);
-    s.ln_weight = weight.ln_weight;
-    s.ln_weight_error = weight.error;
-    if (parameters.regulator.mu > 0) text += format(", ln_weight = %.4f", s.ln_weight);
+        find_weight(parameters, dirac, stream(Purpose::reweighting), value("ln_det"));
+    value("weight") = std::exp(weight.ln_weight);
+    value("ln_weight") = weight.ln_weight;
+    value("ln_weight_error") = weight.error;
+    if (parameters.regulator.mu > 0) text += format(", ln_weight = %.4f", weight.ln_weight);
     if (weight.sources > 0)
         text += format(" +- %.4f from %d sources", weight.error, weight.sources);
 
-    Measurement measurement{{{scalar_row(run.model, s)}}, text};
+    Measurement measurement{{{row}}, text};
     if (parameters.correlators)
         measurement.rows.push_back(correlator_rows(run.model, parameters, number, fields));
     if (parameters.symmetry) measurement.rows.push_back({symmetry_row(number, fields)});

@@ -1,9 +1,8 @@
-#include "observables/parameters.h"
-
+// The section [Measurements], and the regulator that the configurations state.
 #include <algorithm>
 #include <cmath>
 
-#include "runs/files.h"
+#include "observables/measure_job.h"
 
 namespace opencusp {
 namespace {

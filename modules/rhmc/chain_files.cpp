@@ -107,8 +107,10 @@ void set_damaged_aside(Job& job, const Generation& generation, int trajectory,
     }
 }
 
-void warn_of_other_files(Job& job, const Run& whole, const Ensemble& ensemble) {
+void warn_of_other_files(Job& job, const Ensemble& ensemble) {
     const int groups = job.lattice.layout.groups;
+    Run whole = job.run;
+    if (groups > 1) whole.name = split_replica_name(whole.name).first;
     const RunFiles on_disk = find_run_files(whole, ensemble);
     announce_warnings(job, on_disk.unused_configurations);
     const std::vector<std::string> others = chains_left_out(on_disk, groups);

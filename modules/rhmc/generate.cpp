@@ -2,6 +2,7 @@
 //
 // A checkpoint holds all that steers the chain, and the row of its own trajectory. All earlier rows
 // reach the disk before it. So a run that is killed at any moment resumes to the same bits.
+#include <cmath>
 #include <utility>
 
 #include "rhmc/run.h"
@@ -122,10 +123,65 @@ void start_or_resume(Generator& run) {
     save(run);
 }
 
-void log_tuning_in_force(Generator& run) {
+/// Sums over the trajectories of this job, since its start or the end of thermalisation.
+struct Tally {
+    int trajectories = 0;
+    int accepted = 0;
+    int failed = 0;
+    double exp_minus_dH = 0;
+    double seconds = 0;
+};
+
+/// Adds a trajectory to the tally and to the log.
+void log_trajectory(Job& job, const ChainState& chain, const Trajectory& trajectory, double seconds,
+                    Tally& tally) {
+    ++tally.trajectories;
+    tally.accepted += trajectory.accepted ? 1 : 0;
+    tally.failed += trajectory.failure.empty() ? 0 : 1;
+    tally.exp_minus_dH += std::exp(-trajectory.dH);
+    tally.seconds += seconds;
+
+    log_line(job.log, "\nTrajectory no %d", chain.trajectory);
+    if (!trajectory.failure.empty())
+        log_line(job.log, "Failed and rejected: %s", trajectory.failure.c_str());
+    log_line(job.log, "dH = %+.2e, iac = %d, length = %.3f, nstep = %d", trajectory.dH,
+             trajectory.accepted ? 1 : 0, trajectory.length, trajectory.steps);
+    log_line(job.log, "Solver iterations = %lld, spectrum = [%.2e, %.2e]",
+             static_cast<long long>(trajectory.iterations), chain.spectrum.lo, chain.spectrum.hi);
+    log_line(job.log, "Acceptance rate = %.3f",
+             static_cast<double>(tally.accepted) / tally.trajectories);
+    log_line(job.log, "Time per trajectory = %.2e sec (average = %.2e sec)", seconds,
+             tally.seconds / tally.trajectories);
+}
+
+/// The step size and the rational functions in force.
+void log_tuning(Generator& run) {
+    Dynamics& dynamics = run.dynamics;
     const Tuning& tuning = run.state.chain.tuning;
-    set_ranges(run.dynamics, tuning.range, force_range(tuning));
-    log_tuning(run.job, run.dynamics, tuning);
+    set_ranges(dynamics, tuning.range, force_range(tuning));
+    const auto log_function = [&](const char* use, const RationalFunction& r) {
+        log_line(run.job.log, "Rational function for the %s: %zu poles on [%g, %g], error %.1e",
+                 use, r.shift.size(), r.lo, r.hi, r.error);
+    };
+    log_line(
+        run.job.log, "\nTuned step size = %.4g%s", tuning.step,
+        dynamics.hmc.nstep > 0 ? " (in use only in thermalisation, since nstep is given)" : "");
+    log_function("heat bath", dynamics.heat_bath);
+    log_function("action", dynamics.action);
+    log_function("force", dynamics.force);
+}
+
+void announce_tally(Job& job, const std::string& title, const Tally& tally) {
+    if (tally.trajectories == 0) return;
+    const double count = tally.trajectories;
+    log_line(job.log, "%s", "");
+    announce(job, format("%s: %s: %d trajectories, acceptance %.1f%%, %.3g s each",
+                         job.run.name.c_str(), title.c_str(), tally.trajectories,
+                         100 * tally.accepted / count, tally.seconds / count));
+    log_line(job.log, "<exp(-dH)> = %.4g", tally.exp_minus_dH / count);
+    if (tally.failed > 0)
+        announce_warning(job, format("%d of them failed and were rejected; the log has the causes",
+                                     tally.failed));
 }
 
 void run_trajectory(Generator& run, Tally& tally) {
@@ -178,7 +234,7 @@ void run_trajectories(Generator& run) {
             if (chain.trajectory != schedule.nth) continue;
             clear_progress(progress);
             announce_tally(job, "thermalisation", std::exchange(tally, {}));
-            log_tuning_in_force(run);
+            log_tuning(run);
         }
     } catch (const Error&) {
         clear_progress(progress);
@@ -206,15 +262,11 @@ void generate_ensemble(Job& job, const Generation& generation) {
     Generator run{job, generation, make_dynamics(job.lattice, job.run.model, generation.hmc)};
     Ensemble& ensemble = run.generation.ensemble;
     ensemble.source = Source::stored;
-    Run whole = job.run;
-    const Ensemble whole_ensemble = ensemble;
-    if (job.lattice.layout.groups > 1) {
-        whole.name = split_replica_name(whole.name).first;
-        ensemble.name = replica_name(ensemble.name, job.lattice.group);
-    }
     on_root(job.team, [&] {
-        if (job.lattice.group == 0) warn_of_other_files(job, whole, whole_ensemble);
+        if (job.lattice.group == 0) warn_of_other_files(job, ensemble);
     });
+    if (job.lattice.layout.groups > 1)
+        ensemble.name = replica_name(ensemble.name, job.lattice.group);
 
     const std::vector<Guarded> files{
         guarded_ensemble(ensemble),
@@ -223,7 +275,7 @@ void generate_ensemble(Job& job, const Generation& generation) {
     with_claim(job, files, rehearse, [&](const Claim& claim) {
         run.claim = claim;
         start_or_resume(run);
-        log_tuning_in_force(run);
+        log_tuning(run);
         run_trajectories(run);
     });
 

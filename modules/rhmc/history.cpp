@@ -1,6 +1,5 @@
-// What a run tells of its trajectories, in its table and its log.
+// The table of a run, with a row for each trajectory.
 #include <algorithm>
-#include <cmath>
 
 #include "fields/sums.h"
 #include "rhmc/run.h"
@@ -58,8 +57,7 @@ void require_configurations(Job& job, const Generation& generation, const ChainR
     const std::string path = configuration_path(generation.ensemble, newest_by(done));
     if (newest_by(done) > 0 && !file_exists(path))
         announce_warning(job, "the newest configuration, " + path +
-                                  ", is not there; the chain goes "
-                                  "on from " +
+                                  ", is not there; the chain goes on from " +
                                   checkpoint_path(job.run));
 }
 
@@ -134,53 +132,6 @@ ChainTable open_history(Job& job, const Claim& claim, const Generation& generati
                                          table.path.c_str(), rows_end + 1, done - 1));
     });
     return table;
-}
-
-void log_trajectory(Job& job, const ChainState& chain, const Trajectory& trajectory, double seconds,
-                    Tally& tally) {
-    ++tally.trajectories;
-    tally.accepted += trajectory.accepted ? 1 : 0;
-    tally.failed += trajectory.failure.empty() ? 0 : 1;
-    tally.exp_minus_dH += std::exp(-trajectory.dH);
-    tally.seconds += seconds;
-
-    log_line(job.log, "\nTrajectory no %d", chain.trajectory);
-    if (!trajectory.failure.empty())
-        log_line(job.log, "Failed and rejected: %s", trajectory.failure.c_str());
-    log_line(job.log, "dH = %+.2e, iac = %d, length = %.3f, nstep = %d", trajectory.dH,
-             trajectory.accepted ? 1 : 0, trajectory.length, trajectory.steps);
-    log_line(job.log, "Solver iterations = %lld, spectrum = [%.2e, %.2e]",
-             static_cast<long long>(trajectory.iterations), chain.spectrum.lo, chain.spectrum.hi);
-    log_line(job.log, "Acceptance rate = %.3f",
-             static_cast<double>(tally.accepted) / tally.trajectories);
-    log_line(job.log, "Time per trajectory = %.2e sec (average = %.2e sec)", seconds,
-             tally.seconds / tally.trajectories);
-}
-
-void log_tuning(Job& job, const Dynamics& dynamics, const Tuning& tuning) {
-    const auto log_function = [&](const char* use, const RationalFunction& r) {
-        log_line(job.log, "Rational function for the %s: %zu poles on [%g, %g], error %.1e", use,
-                 r.shift.size(), r.lo, r.hi, r.error);
-    };
-    log_line(
-        job.log, "\nTuned step size = %.4g%s", tuning.step,
-        dynamics.hmc.nstep > 0 ? " (in use only in thermalisation, since nstep is given)" : "");
-    log_function("heat bath", dynamics.heat_bath);
-    log_function("action", dynamics.action);
-    log_function("force", dynamics.force);
-}
-
-void announce_tally(Job& job, const std::string& title, const Tally& tally) {
-    if (tally.trajectories == 0) return;
-    const double count = tally.trajectories;
-    log_line(job.log, "%s", "");
-    announce(job, format("%s: %s: %d trajectories, acceptance %.1f%%, %.3g s each",
-                         job.run.name.c_str(), title.c_str(), tally.trajectories,
-                         100 * tally.accepted / count, tally.seconds / count));
-    log_line(job.log, "<exp(-dH)> = %.4g", tally.exp_minus_dH / count);
-    if (tally.failed > 0)
-        announce_warning(job, format("%d of them failed and were rejected; the log has the causes",
-                                     tally.failed));
 }
 
 }  // namespace opencusp

@@ -31,8 +31,8 @@ void set_damaged_aside(Job& job, const Generation& generation, int trajectory,
                        const ChainRecord& record);
 
 /// Names the replicas that this job does not continue, and files that only look like
-/// configurations. `whole` and `ensemble` have no replica's suffix.
-void warn_of_other_files(Job& job, const Run& whole, const Ensemble& ensemble);
+/// configurations. `ensemble` has no replica's suffix.
+void warn_of_other_files(Job& job, const Ensemble& ensemble);
 
 // ---- Checkpoints
 //
@@ -78,7 +78,7 @@ ChainState first_chain(Job& job, const Generation& generation, Dynamics& dynamic
 /// Whether the chain is known to have started from the file of -c.
 bool has_started_from_file(const Job& job, const Generation& generation, const ChainState& chain);
 
-// ---- The table and the log
+// ---- The table
 
 /// Bad input if <name>.rhmc.dat cannot go on from the checkpoint, as when it shows that later
 /// configurations were written, which are not there. Changes no file. On rank 0.
@@ -92,23 +92,5 @@ ChainTable open_history(Job& job, const Claim& claim, const Generation& generati
 /// Without the column of fingerprints.
 std::vector<std::string> history_columns();
 Row history_row(const Model& model, const ChainState& chain, const Trajectory& trajectory);
-
-/// Sums over the trajectories of this job, since its start or the end of thermalisation.
-struct Tally {
-    int trajectories = 0;
-    int accepted = 0;
-    int failed = 0;
-    double exp_minus_dH = 0;
-    double seconds = 0;
-};
-
-/// Adds a trajectory to the tally and to the log.
-void log_trajectory(Job& job, const ChainState& chain, const Trajectory& trajectory, double seconds,
-                    Tally& tally);
-
-/// The step size and the rational functions in force.
-void log_tuning(Job& job, const Dynamics& dynamics, const Tuning& tuning);
-
-void announce_tally(Job& job, const std::string& title, const Tally& tally);
 
 }  // namespace opencusp

@@ -1,14 +1,21 @@
-// The input sections that all programs share.
+// The input sections that all programs share, and the lines that they give every header.
 #include <algorithm>
-#include <filesystem>
 
 #include "input/lines.h"
-#include "model/couplings.h"
-#include "opencusp/runs.h"
+#include "runs/files.h"
+#include "runs/headers.h"
 #include "utils/text.h"
 
 namespace opencusp {
 namespace {
+
+constexpr double highest_number = 1e9;
+constexpr int most_configurations = 10'000'000;
+
+/// In the order of Source.
+std::vector<std::string> source_names() {
+    return {"stored", "vacuum", "gaussian"};
+}
 
 /// Numbers that are not negative, parted by colons. None if any is something else.
 std::vector<double> clock_numbers(const std::string& text) {
@@ -63,7 +70,7 @@ Run read_run(Input& input) {
         open_section(input, "Log and data directories", {"log_dir", "dat_dir"});
     run.log_dir = read_text(directories, "log_dir", "log");
     run.dat_dir = read_text(directories, "dat_dir", "dat");
-    run.end_file = std::filesystem::path(run.log_dir) / (run.name + ".end");
+    run.end_file = path_in(run.log_dir, run.name + ".end");
 
     run.model = read_model(input, run.size);
     read_random_numbers(input, run);
@@ -78,6 +85,42 @@ SolverParameters read_solver(Input& input) {
     solver.stop.res = read_real(section, "res", above(0, 0.1), solver.stop.res);
     solver.stop.nmx = read_integer(section, "nmx", {1, 1e9}, solver.stop.nmx);
     return solver;
+}
+
+Ensemble read_ensemble(Input& input, const Run& run) {
+    const Section section = open_section(
+        input, "Configurations", {"source", "cnfg_dir", "ensemble", "first", "last", "step"});
+    Ensemble ensemble;
+    ensemble.source =
+        static_cast<Source>(read_keyword(section, "source", source_names(), "stored"));
+    ensemble.cnfg_dir = read_text(section, "cnfg_dir", "cnfg");
+    ensemble.name = read_name(section, "ensemble", run.name);
+    ensemble.first = read_integer(section, "first", {1, highest_number}, 0);
+    ensemble.last = read_integer(section, "last", {1, highest_number}, 0);
+    ensemble.step = read_integer(section, "step", {1, highest_number}, 1);
+
+    const bool is_stored = ensemble.source == Source::stored;
+    const std::string first = std::to_string(std::max(ensemble.first, 1));
+    if (ensemble.first == 0) note_setting(section, "first", is_stored ? "lowest found" : first);
+    if (ensemble.last == 0) note_setting(section, "last", is_stored ? "highest found" : first);
+    if (ensemble.last != 0 && ensemble.last < ensemble.first)
+        refuse_tag(section, "last",
+                   format("last %d is below first %d", ensemble.last, ensemble.first));
+    if ((ensemble.last - std::max(ensemble.first, 1)) / ensemble.step >= most_configurations)
+        refuse_tag(section, "last",
+                   format("last %d asks for more than the limit of %d configurations a run",
+                          ensemble.last, most_configurations));
+    return ensemble;
+}
+
+Parameters common_parameters(const Run& run, const Ensemble& ensemble) {
+    Parameters parameters = model_parameters(run);
+    parameters.insert(parameters.end(),
+                      {{"source", source_names()[static_cast<int>(ensemble.source)]},
+                       {"ensemble", ensemble.name},
+                       {"seed", std::to_string(run.stream == 0 ? run.seed : run.given_seed)}});
+    if (run.stream != 0) parameters.push_back({"stream", std::to_string(run.stream)});
+    return parameters;
 }
 
 }  // namespace opencusp

@@ -44,28 +44,19 @@ std::uint64_t default_stream(const Run& run, const std::string& more) {
     return text_digest(run.name + "\n" + model_text(run) + more);
 }
 
-Run measuring_run(Run run, const Ensemble& ensemble, const std::vector<std::string>& kinds,
+Run measuring_run(const ReplicaFiles& replica, const std::vector<std::string>& kinds,
                   MPI_Comm comm) {
+    Run run = replica.run;
+    // Also on a stream that the input names, each replica needs probes of its own.
+    run.seed += std::max(replica.number, 0);
     std::uint64_t stream = 0;
-    on_root(comm, [&] { stream = measuring_stream(run, ensemble, kinds); });
+    on_root(comm, [&] { stream = measuring_stream(run, replica.ensemble, kinds); });
     broadcast(comm, stream);
     run.given_seed = run.seed;
     run.stream = stream;
     run.may_choose_second_order = stream != 0;  // release 1.0.0 did not have it
     if (stream != 0) run.seed = scrambled(scrambled(run.seed) + stream);
     return run;
-}
-
-Run measuring_run(const ReplicaFiles& replica, const std::vector<std::string>& kinds,
-                  MPI_Comm comm) {
-    Run run = replica.run;
-    // Also on a stream that the input names, each replica needs probes of its own.
-    run.seed += std::max(replica.number, 0);
-    return measuring_run(run, replica.ensemble, kinds, comm);
-}
-
-std::uint64_t seed_as_given(const Run& run) {
-    return run.stream == 0 ? run.seed : run.given_seed;
 }
 
 std::uint64_t gaussian_seed(const Run& run) {

@@ -14,15 +14,8 @@ std::uint64_t default_stream(const Run& run, const std::string& more);
 
 /// The run with its stream chosen, and with a `seed` that keys the numbers of that stream. `kinds`
 /// are the tables that this program continues. Collective.
-Run measuring_run(Run run, const Ensemble& ensemble, const std::vector<std::string>& kinds,
-                  MPI_Comm comm = MPI_COMM_WORLD);
-
-/// The same for a replica, or for a run that is none.
 Run measuring_run(const ReplicaFiles& replica, const std::vector<std::string>& kinds,
                   MPI_Comm comm = MPI_COMM_WORLD);
-
-/// The seed as the input has it.
-std::uint64_t seed_as_given(const Run& run);
 
 /// For `source gaussian`. Runs that share the seed and the model see the same fields, as if these
 /// were stored.

@@ -2,7 +2,7 @@
 // the data themselves, since the input file of a point may be gone.
 #include <algorithm>
 
-#include "observables/parameters.h"
+#include "observables/measure_job.h"
 #include "opencusp/trace.h"
 #include "report/output.h"
 #include "rhmc/run.h"

@@ -6,7 +6,7 @@
 #include "analysis/diagnosis.h"
 #include "input/lines.h"
 #include "model/couplings.h"
-#include "observables/parameters.h"
+#include "observables/measure_job.h"
 #include "opencusp/trace.h"
 #include "opencusp/update.h"
 #include "scan/scan.h"

@@ -157,7 +157,8 @@ void run_study_job(const Arguments& arguments) {
     Input input = read_input(MPI_COMM_WORLD, option_value(arguments, "-i"));
     const Run given = read_run(input);
     const Ensemble ensemble = read_ensemble(input, given);
-    const Run run = measuring_run(given, ensemble, {"costs", "scaling", "variances", "gauss"});
+    const Run run = measuring_run(named_replica(given, ensemble, -1),
+                                  {"costs", "scaling", "variances", "gauss"});
     StudyParameters parameters = read_study(input, run.seed);
     parameters.common.may_choose_second_order = run.may_choose_second_order;
     const std::vector<int> numbers = select_configurations(MPI_COMM_WORLD, ensemble);
