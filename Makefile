@@ -30,6 +30,8 @@ SOURCE_FLAGS = -std=c++20 -fopenmp -Wall -Wextra $(WERROR) -Iinclude -Imodules -
 PIC_FLAGS    = -fPIC -fno-semantic-interposition
 COMPILE      = $(MPICXX) $(SOURCE_FLAGS) -ffp-contract=fast -fno-math-errno $(PIC_FLAGS) $(ARCH) $(CXXFLAGS)
 LINK         = $(MPICXX) -fopenmp $(CXXFLAGS) $(LDFLAGS)
+# The many programs of the checks are linked by gold where it works, five times as fast.
+QUICK_LINKER ?= $(call once,QUICK_LINKER,$(MPICXX) -fuse-ld=gold -Xlinker --version >/dev/null 2>&1 && echo -fuse-ld=gold)
 LIBS         = $(FFTW_LIBS) $(HDF5_LIBS) $(LAPACK_LIBS) $(LDLIBS)
 
 objects   = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(wildcard $1))
@@ -50,10 +52,9 @@ TIMERS   := $(patsubst devel/%.cpp,$(BUILD)/devel/%,$(wildcard devel/*/time_*.cp
 all: $(PROGRAMS) $(LIBRARY) $(if $(filter yes,$(SHARED)),$(SHARED_LIBRARY)) ## build the programs and the libraries
 
 help:
-	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' $(MAKEFILE_LIST) | \
-	    awk -F'|' '{ printf "  make %-16s %s\n", $$1, $$2 }'
+	@devel/scripts/help $(filter Makefile %.mk,$(MAKEFILE_LIST))
 	@echo "Variables: MPICXX MPIRUN CXXFLAGS CPPFLAGS LDFLAGS ARCH PREFIX DESTDIR BUILD JOBS MODULES"
-	@echo "           SHARED FFTW_LIBS HDF5_CFLAGS HDF5_LIBS LAPACK_LIBS CATCH_LIBS (doc/install.md)"
+	@echo "           SHARED PRECOMPILE FFTW_LIBS HDF5_CFLAGS HDF5_LIBS LAPACK_LIBS CATCH_LIBS (doc/install.md)"
 
 deps: ## install what is missing on Debian or Ubuntu; elsewhere, name it
 	@MPICXX='$(MPICXX)' MPIRUN='$(MPIRUN)' FLAGS='$(CPPFLAGS) $(LDFLAGS)' FFTW_LIBS='$(FFTW_LIBS)' \
@@ -80,8 +81,8 @@ sanitize: ## run the checks with the address and undefined-behaviour sanitizers
 
 # The modules that parse files or compute indices. Most of the time goes into compiling, so only
 # these are compiled again, and without optimisation.
-QUICK_MODULES := archive fft fields input lattice machine probes stats tables utils
-sanitize-quick: all $(QUICK_MODULES:%=$(BUILD)/devel/check_%) ## the same for some modules, as in CI
+QUICK_MODULES := archive fft fields input lattice library machine probes stats tables utils
+sanitize-quick: all $(QUICK_MODULES:%=$(BUILD)/devel/check_%) ## the modules that parse files or compute indices, with the sanitizers
 	+@CHECK_RANKS=3 $(call sanitized,-O0,-O0) PLAIN=$(BUILD) MODULES='$(QUICK_MODULES)'
 
 timers: $(TIMERS) ## build the time programs, as build/devel/<module>/time_*
@@ -148,7 +149,7 @@ define compile_unit
 @mkdir -p $(@D)
 @echo "  CXX  $<"
 @printf '#include "%s"\n' $(sort $(wildcard $</$1*.cpp)) >$(@:.o=.cpp)
-@$(COMPILE) $(LATE_FLAGS) -I. -MMD -MP -c $(@:.o=.cpp) -o $@
+@$(COMPILE) $(LATE_FLAGS) $(patsubst %.gch,-include %,$(filter %.gch,$|)) -I. -MMD -MP -c $(@:.o=.cpp) -o $@
 endef
 
 $(filter-out $(COPIED),$(UNITS)): $(BUILD)/obj/modules/%.o: modules/% $(BUILD)/flags
@@ -156,6 +157,21 @@ $(filter-out $(COPIED),$(UNITS)): $(BUILD)/obj/modules/%.o: modules/% $(BUILD)/f
 
 $(filter-out $(COPIED),$(CHECK_UNITS)): $(BUILD)/obj/checks/%.o: devel/% $(BUILD)/flags
 	$(call compile_unit,check_)
+
+# PRECOMPILE=yes reads the system's headers once for all units. It needs GCC, and defeats ccache.
+ifeq ($(PRECOMPILE),yes)
+COMMON_HEADERS := algorithm array cmath complex filesystem functional map memory mpi.h numbers \
+                  numeric optional set span string vector
+$(filter-out $(COPIED),$(UNITS)): | $(BUILD)/precompiled/modules.h.gch
+$(filter-out $(COPIED),$(CHECK_UNITS)): | $(BUILD)/precompiled/checks.h.gch
+$(BUILD)/precompiled/checks.h.gch: private LATE_FLAGS := -O0
+$(BUILD)/precompiled/checks.h.gch: private COMMON_HEADERS += catch2/catch.hpp
+
+$(BUILD)/precompiled/%.gch: $(BUILD)/flags
+	@mkdir -p $(@D)
+	@printf '#if __has_include(<%s>)\n#include <%s>\n#endif\n' $(foreach h,$(COMMON_HEADERS),$h $h) >$(@:.gch=)
+	@$(COMPILE) $(LATE_FLAGS) -x c++-header -c $(@:.gch=) -o $@
+endif
 
 $(LIBRARY): $(UNITS)
 	@mkdir -p $(@D)
@@ -184,7 +200,7 @@ $(BUILD)/bin/%: $(BUILD)/obj/main/%.o $(LIBRARY)
 $(BUILD)/devel/check_%: $(UNITS) $(call objects,devel/support/*.cpp) $(BUILD)/obj/checks/%.o
 	@mkdir -p $(@D)
 	@echo "  LINK $@"
-	@$(LINK) $^ $(CATCH_LIBS) $(LIBS) -o $@
+	@$(LINK) $(QUICK_LINKER) $^ $(CATCH_LIBS) $(LIBS) -o $@
 
 $(TIMERS): $(BUILD)/devel/%: $(BUILD)/obj/devel/%.o $(LIBRARY)
 	@mkdir -p $(@D)

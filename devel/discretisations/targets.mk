@@ -6,7 +6,7 @@ $(EXAMPLE_PROGRAMS): $(BUILD)/devel/example-%: $(BUILD)/obj/main/cusp-%.o \
     $(call objects,devel/discretisations/examples.cpp) $(LIBRARY)
 	@mkdir -p $(@D)
 	@echo "  LINK $@"
-	@$(LINK) $^ $(LIBS) -o $@
+	@$(LINK) $(QUICK_LINKER) $^ $(LIBS) -o $@
 
 $(BUILD)/devel/check_discretisations: | $(BUILD)/devel/kill_shim.so $(EXAMPLE_PROGRAMS)
 

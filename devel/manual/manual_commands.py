@@ -36,7 +36,7 @@ class Tally:
 
 def targets_made_by_ci(tree: Path) -> set[str]:
     script = (tree / ".ci/run").read_text()
-    steps = re.findall(r"^step make (.*)", script, re.MULTILINE)
+    steps = re.findall(r"^ *step make (.*)", script, re.MULTILINE)
     return {word for step in steps for word in shlex.split(step, comments=True)}
 
 

@@ -4,9 +4,14 @@
 PYTHON_ENV := $(BUILD)/pyerrors
 PIP_INSTALL = $(PYTHON_ENV)/bin/pip install --quiet --no-compile --disable-pip-version-check
 
-python-env:
+# The import compiles the modules that the checks use, which `python -B` would do at every start.
+$(PYTHON_ENV)/installed: devel/python/requirements.txt devel/stats/targets.mk
 	@[ -x $(PYTHON_ENV)/bin/pip ] || $(PYTHON) -m venv $(PYTHON_ENV)
-	@$(PIP_INSTALL) -r devel/python/requirements.txt pyerrors==$(PYERRORS)
+	@$(PIP_INSTALL) -r $< pyerrors==$(PYERRORS)
+	@env -u PYTHONDONTWRITEBYTECODE $(PYTHON_ENV)/bin/python -c 'import h5py, pandas, pyerrors, scipy.sparse.linalg'
+	@touch $@
+
+python-env: $(PYTHON_ENV)/installed
 	@$(PIP_INSTALL) --no-build-isolation --no-deps ./main/python
 
 check-python: $(SHARED_LIBRARY) $(BUILD)/bin/cusp-analyse python-env ## the Python package, which it installs under build/, on 1 and 3 ranks

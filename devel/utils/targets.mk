@@ -5,7 +5,7 @@ $(BUILD)/devel/check_utils $(BUILD)/devel/check_machine: | $(UTILS_AIDS) $(BUILD
 $(UTILS_AIDS): $(BUILD)/devel/%: $(BUILD)/obj/devel/utils/%.o $(LIBRARY)
 	@mkdir -p $(@D)
 	@echo "  LINK $@"
-	@$(LINK) $^ $(LIBS) -o $@
+	@$(LINK) $(QUICK_LINKER) $^ $(LIBS) -o $@
 
 $(BUILD)/devel/odd_disk.so: devel/utils/odd_disk.cpp
 	@mkdir -p $(@D)
