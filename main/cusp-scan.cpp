@@ -1,5 +1,5 @@
 // From nothing to f on a list of lattices and couplings, and the fits (doc/scan.md).
-#include "scan/scan_job.h"
+#include "scan/scan.h"
 
 int main(int argc, char** argv) {
     using namespace opencusp;

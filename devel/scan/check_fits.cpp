@@ -1,8 +1,8 @@
 // The fits of a scan, on values whose coefficients are known.
 #include <cmath>
 
+#include "extrapolation/fits.h"
 #include "opencusp/random.h"
-#include "scan/fits.h"
 #include "support/chance.h"
 #include "support/check.h"
 
@@ -19,7 +19,7 @@ double smooth_truth(double N, double g) {
 Extrapolation invented(const Truth& truth, std::uint64_t number = 0,
                        const std::vector<int>& sides = {16, 24, 32, 48, 64}) {
     const RandomStream stream{check_seed(), Purpose::check, number};
-    Extrapolation approach{"staggered"};
+    Extrapolation approach;
     int drawn = 0;
     for (const int N : sides) {
         Spacing& spacing =
@@ -28,15 +28,17 @@ Extrapolation invented(const Truth& truth, std::uint64_t number = 0,
             const double error = 0.01 / std::sqrt(g);
             const double noise =
                 number == 0 ? 0 : std::sqrt(2.0) * random_gaussian(stream, drawn++).real();
-            spacing.values.push_back({g, {4 * g + truth(N, g) + error * noise, error}, error, {}});
+            spacing.values.push_back({{}, 4 * g + truth(N, g) + error * noise, error});
+            spacing.values.back().run.model.g = g;
         }
         spacing.loops = {NAN, NAN};  // so that a fit which used them would show it
     }
     return approach;
 }
 
-Extrapolation after_fits(Extrapolation approach, const Scan& scan = {}) {
-    extrapolate(scan, approach);
+Extrapolation after_fits(Extrapolation approach, const FitChoices& choices = {}) {
+    approach.choices = choices;
+    extrapolate(approach);
     return approach;
 }
 
@@ -83,19 +85,19 @@ TEST_CASE("a bad or untested fit is named, and then no limit is claimed") {
     REQUIRE_FALSE(too_low.bad_fits.empty());
     CHECK(contains(too_low.bad_fits[0], "the fit in 1/g at N = 32 is bad"));
     CHECK(contains(too_low.objection, "N = 32 is bad"));
-    Scan scan;
-    scan.order = 2;
-    CHECK(after_fits(curved, scan).objection.empty());
-    scan = {};
-    scan.g_min = 400;
-    CHECK(contains(after_fits(curved, scan).objection, "no point is left"));
+    FitChoices choices;
+    choices.order = 2;
+    CHECK(after_fits(curved, choices).objection.empty());
+    choices = {};
+    choices.g_min = 400;
+    CHECK(contains(after_fits(curved, choices).objection, "no point is left"));
 
     const Extrapolation kinked =
         invented([](double N, double g) { return smooth_truth(N, g) + (N == 16 ? 0.1 : 0); });
     CHECK(after_fits(kinked).objection == "the fit in the spacing is bad");
-    scan = {};
-    scan.Ns_min = 24;
-    CHECK(after_fits(kinked, scan).objection.empty());
+    choices = {};
+    choices.Ns_min = 24;
+    CHECK(after_fits(kinked, choices).objection.empty());
 
     CHECK(contains(after_fits(invented(smooth_truth, 0, {16, 32, 64})).objection,
                    "no lattice is left"));
@@ -106,7 +108,7 @@ TEST_CASE("a bad or untested fit is named, and then no limit is claimed") {
 TEST_CASE("one loop at zero spacing has its known values in a box, and tends to string theory's") {
     CHECK(std::abs(one_loop_limit({16, 8}, 8) + 0.6876) < 1e-4);
     CHECK(std::abs(one_loop_limit({48, 24}, 12) + 0.6650) < 1e-4);
-    CHECK(std::abs(one_loop_limit({8, 8}, 30) - string_one_loop()) < 3e-5);
+    CHECK(std::abs(one_loop_limit({8, 8}, 30) - string_one_loop) < 3e-5);
 }
 
 }  // namespace opencusp

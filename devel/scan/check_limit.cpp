@@ -4,8 +4,8 @@
 #include <cmath>
 #include <cstdio>
 
+#include "extrapolation/fits.h"
 #include "opencusp/random.h"
-#include "scan/fits.h"
 #include "support/chance.h"
 #include "support/check.h"
 
@@ -14,7 +14,7 @@ namespace {
 
 /// Lattices of one box, with their exact coefficients and the limit of f1.
 struct Family {
-    Extrapolation lattices{"staggered"};
+    Extrapolation lattices;
     double truth = 0;
 };
 
@@ -42,11 +42,12 @@ Extrapolation made_up_scan(const Family& family, const std::vector<double>& coup
             const double f = two_loop_cusp_anomaly(spacing.loops, g) +
                              (has_f3 ? std::pow(spacing.size[dir_s] / (20 * g), 2) : 0) +
                              error * std::sqrt(2.0) * random_gaussian(stream, drawn++).real();
-            spacing.values.push_back({g, {f, error}, error, {}});
+            spacing.values.push_back({{}, f, error});
+            spacing.values.back().run.model.g = g;
         }
         spacing.loops = {NAN, NAN};
     }
-    extrapolate({}, approach);
+    extrapolate(approach);
     return approach;
 }
 

@@ -6,7 +6,6 @@
 
 #include "analysis/results.h"
 #include "model/tree_level.h"
-#include "stats/chains.h"
 #include "stats/controls.h"
 
 namespace opencusp {
@@ -48,12 +47,7 @@ Samples folded_mode(const AnalysisPoint& point, const char* column, int k) {
     const auto at = [&](int row) {
         return finite_column(point, &ReplicaTables::modes, column, &ReplicaTables::resolved, row);
     };
-    Samples folded = at(k);
-    const Samples mirror = at((Nt - k) % Nt);
-    for (std::size_t r = 0; r < folded.size(); r++)
-        for (std::size_t i = 0; i < folded[r].value.size(); i++)
-            folded[r].value[i] = (folded[r].value[i] + mirror[r].value[i]) / 2;
-    return folded;
+    return combined(at(k), at((Nt - k) % Nt), [](double a, double b) { return (a + b) / 2; });
 }
 
 /// D(p) differentiates only by x, so it stays a control when multiplied by any function of z. That
@@ -67,13 +61,9 @@ std::vector<Control> mode_controls(const AnalysisPoint& point, int k) {
     const auto column = [&](const char* name) {
         return finite_column(point, &ReplicaTables::controls, name, &ReplicaTables::resolved);
     };
-    if (all_have(point, "z2")) {
-        Samples product = column("z2");
-        for (std::size_t r = 0; r < product.size(); r++)
-            for (std::size_t i = 0; i < product[r].value.size(); i++)
-                product[r].value[i] = (product[r].value[i] - 1) * controls[0].samples[r].value[i];
-        controls.push_back({std::move(product)});
-    }
+    if (all_have(point, "z2"))
+        controls.push_back({combined(column("z2"), controls[0].samples,
+                                     [](double z2, double D) { return (z2 - 1) * D; })});
     if (all_have(point, "C_0")) controls.push_back({column("C_0")});
     return controls;
 }
@@ -116,16 +106,15 @@ void add_controlled(Average controlled, Average plain, bool must_gain, PointResu
 
 void test_controls(const AnalysisPoint& point, Warnings& warnings) {
     std::vector<std::string> failing;
-    const auto test = [&](const std::string& name, const Observable& mean) {
+    for (const std::string& name : shared_controls(point)) {
+        const Observable mean =
+            column_average(point, &ReplicaTables::controls, name, &ReplicaTables::controlled);
         // Replicas that disagree must not excuse a control by enlarging its error.
         const Estimate estimate = estimate_by_rows(mean, point.options.S);
         const double error = estimate.error / estimate.scatter_factor;
         if (std::abs(significance(estimate.value / error, estimate)) > control_limit)
             failing.push_back(name + " = " + value_with_error(estimate.value, error));
-    };
-    for (const std::string& name : shared_controls(point))
-        test(name,
-             column_average(point, &ReplicaTables::controls, name, &ReplicaTables::controlled));
+    }
     if (!failing.empty())
         warnings.push_back(
             "the mean of a control must be 0, but " + join(failing, ", ") +

@@ -33,9 +33,7 @@ Correlator folded_correlator(const AnalysisPoint& point, const Channel& channel)
     for (int t = 0; t < row_count(point.run); t++) {
         const int mirror = half_step ? Nt + 1 - t : (Nt - t) % Nt;
         const double sign = mirror >= Nt ? -1 : 1;
-        const Observable forward = row(t), backward = row(mirror % Nt);
-        correlator.push_back(derived((forward.value + sign * backward.value) / 2, {0.5, sign / 2},
-                                     {forward, backward}));
+        correlator.push_back(linear_combination({0.5, sign / 2}, {row(t), row(mirror % Nt)}));
     }
     return correlator;
 }
@@ -48,13 +46,10 @@ Correlator correlator_of_modes(const AnalysisPoint& point, bool with_controls) {
     Correlator correlator;
     for (int t = 0; t < row_count(point.run); t++) {
         std::vector<double> factors;
-        double value = 0;
-        for (int k = 0; k <= Nt / 2; k++) {
+        for (int k = 0; k <= Nt / 2; k++)
             factors.push_back((k == 0 || 2 * k == Nt ? 1 : 2) / volume *
                               std::cos(2 * std::numbers::pi * k * t / Nt));
-            value += factors.back() * modes[k].value;
-        }
-        correlator.push_back(derived(value, factors, modes));
+        correlator.push_back(linear_combination(factors, modes));
     }
     return correlator;
 }
@@ -88,8 +83,8 @@ std::optional<Average> fit_mass(const AnalysisPoint& point, Correlator rows, Num
     }
     channel.weights = inverse_variances(plateau, S);
     if (plateau.empty()) return {};
-    return make_average(point, "mass_" + channel.field, plateau_average(plateau, channel.weights),
-                        numbers);
+    return make_average(point, "mass_" + channel.field,
+                        linear_combination(channel.weights, plateau), numbers);
 }
 
 /// x alone has modes, and with them controls.

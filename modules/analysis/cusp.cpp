@@ -3,7 +3,6 @@
 
 #include "analysis/results.h"
 #include "model/tree_level.h"
-#include "stats/chains.h"
 
 namespace opencusp {
 namespace {
@@ -38,13 +37,12 @@ ErrorBudget error_budget(const AnalysisPoint& point, NumbersOf numbers, double d
 
 /// What each configuration gives for f.
 Samples cusp_samples(const AnalysisPoint& point, NumbersOf numbers) {
-    Samples f = finite_column(point, &ReplicaTables::bosons, "mdSB_dm", numbers);
-    const Samples trace = finite_column(point, &ReplicaTables::trace, "trace", numbers);
-    for (std::size_t r = 0; r < f.size(); r++)
-        for (std::size_t i = 0; i < f[r].value.size(); i++)
-            f[r].value[i] =
-                cusp_anomaly(point.run.size, point.run.model, f[r].value[i], trace[r].value[i]);
-    return f;
+    Samples bosons = finite_column(point, &ReplicaTables::bosons, "mdSB_dm", numbers);
+    const auto f = [&](double mdSB_dm, double trace) {
+        return cusp_anomaly(point.run.size, point.run.model, mdSB_dm, trace);
+    };
+    return combined(std::move(bosons),
+                    finite_column(point, &ReplicaTables::trace, "trace", numbers), f);
 }
 
 void add_f(const AnalysisPoint& point, PointResults& results) {
@@ -75,6 +73,25 @@ void add_trace_and_f(const AnalysisPoint& point, PointResults& results) {
     if (has_numbers(point, &ReplicaTables::bosonic)) add_f(point, results);
     results.averages.push_back(make_average(
         point, "trace", column_average(point, &ReplicaTables::trace, "trace", traced), traced));
+}
+
+std::optional<CuspValue> cusp_value(const AnalysisPoint& point, const PointResults& results) {
+    const Average *f = find_average(results, "f"), *z2 = find_average(results, "z2");
+    if (f == nullptr) return {};
+    return CuspValue{point.run,
+                     f->estimate.value,
+                     f->estimate.error,
+                     f->estimate.tau_int,
+                     results.loops,
+                     point.mu,
+                     z2 != nullptr ? std::optional(z2->estimate) : std::nullopt,
+                     results.warnings};
+}
+
+double one_loop_f(const CuspValue& value) {
+    const Run& run = value.run;
+    return tree_cusp_anomaly(run.model.g) +
+           (value.loops ? value.loops->f1 : one_loop_cusp_anomaly(run.size, run.model));
 }
 
 }  // namespace opencusp

@@ -33,6 +33,12 @@ bool examine_trajectories(const ReplicaTables& replica, Warnings& warnings) {
     return count >= 10 && accepted < 3 && accepted < least_acceptance * count;
 }
 
+bool any_drifts(const Samples& chains) {
+    return std::ranges::any_of(chains, [](const History& chain) {
+        return std::abs(drift_significance(chain)) > drift_limit;
+    });
+}
+
 }  // namespace
 
 std::vector<std::string> examine_chains(const AnalysisPoint& point, Warnings& warnings) {
@@ -53,6 +59,19 @@ std::vector<std::string> examine_chains(const AnalysisPoint& point, Warnings& wa
             stuck.push_back(replica.run.name);
     }
     return stuck;
+}
+
+std::string signs_of_drift(const AnalysisPoint& point, const Average& f) {
+    std::vector<std::string> signs;
+    if (any_drifts(f.named.observable.fluctuations)) signs.emplace_back("f drifts");
+    for (const std::string column : {"S_B", "mdSB_dm", "z2"})
+        if (any_drifts(
+                finite_column(point, &ReplicaTables::controls, column, &ReplicaTables::controlled)))
+            signs.push_back(column + " drifts");
+    Warnings complaints;
+    test_controls(point, complaints);
+    if (!complaints.empty()) signs.emplace_back("the mean of a control is not 0");
+    return join(signs, ", ");
 }
 
 }  // namespace opencusp

@@ -2,7 +2,6 @@
 #include <cmath>
 
 #include "analysis/results.h"
-#include "stats/chains.h"
 
 namespace opencusp {
 namespace {
@@ -71,13 +70,6 @@ std::vector<double> inverse_variances(const std::vector<Observable>& masses, dou
     }
     for (double& weight : weights) weight /= total;
     return weights;
-}
-
-Observable plateau_average(const std::vector<Observable>& masses,
-                           const std::vector<double>& weights) {
-    double value = 0;
-    for (std::size_t k = 0; k < masses.size(); k++) value += weights[k] * masses[k].value;
-    return derived(value, weights, masses);
 }
 
 double pole_mass(double mass_squared) {

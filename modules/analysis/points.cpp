@@ -27,15 +27,13 @@ void set_physics(AnalysisPoint& point, const SharedTable& regulated) {
 }
 
 /// One point for the run, and one for each of its replicas.
-std::vector<AnalysisPoint> read_replicas(Input& input) {
-    const Run run = read_run(input);
-    const Ensemble ensemble = read_ensemble(input, run);
-    const AnalysisOptions options = read_analysis_options(input, run);
-    const RunFiles on_disk = find_run_files(run, ensemble);
+std::vector<AnalysisPoint> read_replicas(const AnalysisRequest& request) {
+    const Run& run = request.run;
+    const RunFiles on_disk = find_run_files(run, request.ensemble);
     Warnings warnings = on_disk.remarks;
     std::ranges::copy(on_disk.unused_tables, std::back_inserter(warnings));
 
-    if (const Section scan{&input, "Scan"}; has_tag(scan, "g") || has_tag(scan, "Ns"))
+    if (request.lists_points)
         warnings.push_back(
             format("cusp-analyse passes over [Scan]; the points of cusp-scan have "
                    "input files of their own in %s",
@@ -51,17 +49,17 @@ std::vector<AnalysisPoint> read_replicas(Input& input) {
         }
         AnalysisPoint& point = found.emplace_back();
         point.run = run;
-        point.options = options;
-        point.expects_measurements = has_section(input, "Measurements");
-        point.replicas.push_back(read_replica(files, options, input.path, warnings));
+        point.options = request.options;
+        point.expects_measurements = request.expects_measurements;
+        point.replicas.push_back(read_replica(files, request, warnings));
         if (!regulated) regulated = regulated_table(point.replicas.front());
     }
     if (found.empty())
         bad_input(
             "%s: there is nothing to analyse: %s, %s and %s are missing. Run cusp-rhmc, "
             "cusp-measure and cusp-trace first.%s",
-            input.path.c_str(), table_path(run, "rhmc").c_str(), table_path(run, "measure").c_str(),
-            table_path(run, "trace").c_str(),
+            request.input_path.c_str(), table_path(run, "rhmc").c_str(),
+            table_path(run, "measure").c_str(), table_path(run, "trace").c_str(),
             warnings.empty() ? "" : (" Note that " + join(warnings, "; ")).c_str());
     for (AnalysisPoint& point : found) {
         // A replica that has lost the tables with its mu has that of the others.
@@ -134,12 +132,12 @@ AnalysisOptions read_analysis_options(Input& input, const Run& run) {
         input, "Analysis", {"first", "last", "reweight", "stau", "plateau", "plots", "plot_dir"});
     AnalysisOptions options;
     options.first = read_integer(section, "first", {1, 2e9}, 1);
-    options.last = read_integer(section, "last", {double(options.first), 2e9}, 2'000'000'000);
+    options.last = read_integer(section, "last", {double(options.first), 2e9}, options.last);
     options.reweight = read_switch(section, "reweight", true);
     options.S = read_real(section, "stau", {0.5, 100}, 2);
     const int Nt = run.size[dir_t];
     options.plateau = read_integers(section, "plateau", 2, {0, double(last_effective_mass(Nt))},
-                                    {Nt / 16, 3 * Nt / 16});
+                                    default_plateau(Nt));
     if (options.plateau[0] > options.plateau[1])
         refuse_tag(section, "plateau", "plateau takes the first t, then the last");
     options.is_plateau_given = has_tag(section, "plateau");
@@ -148,10 +146,21 @@ AnalysisOptions read_analysis_options(Input& input, const Run& run) {
     return options;
 }
 
-std::vector<AnalysisPoint> read_points(std::vector<Input>& inputs) {
+AnalysisRequest read_analysis_request(Input& input) {
+    const Run run = read_run(input);
+    const Section scan{&input, "Scan"};
+    return {input.path,
+            run,
+            read_ensemble(input, run),
+            read_analysis_options(input, run),
+            has_section(input, "Measurements"),
+            has_tag(scan, "g") || has_tag(scan, "Ns")};
+}
+
+std::vector<AnalysisPoint> read_points(const std::vector<AnalysisRequest>& requests) {
     std::vector<AnalysisPoint> points;
-    for (Input& input : inputs)
-        for (AnalysisPoint& next : read_replicas(input)) {
+    for (const AnalysisRequest& request : requests)
+        for (AnalysisPoint& next : read_replicas(request)) {
             const auto point = std::ranges::find_if(points, [&](const AnalysisPoint& known) {
                 return !first_difference(known.physics, next.physics, Match::with_model);
             });
@@ -166,14 +175,6 @@ std::vector<AnalysisPoint> read_points(std::vector<Input>& inputs) {
     }
     warn_of_shared_streams(points);
     return points;
-}
-
-std::string point_title(const AnalysisPoint& point) {
-    const Run& run = point.run;
-    std::string title = format("%dx%d, g = %g, Lm = %g", run.size[dir_t], run.size[dir_s],
-                               run.model.g, run.model.Lm);
-    if (const std::string text = operator_text(run.model); !text.empty()) title += ", " + text;
-    return point.mu > 0 ? title + format(", mu = %g", point.mu) : title;
 }
 
 std::vector<std::string> replica_names(const AnalysisPoint& point, NumbersOf numbers) {

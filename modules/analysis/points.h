@@ -10,13 +10,28 @@ namespace opencusp {
 
 /// [Analysis].
 struct AnalysisOptions {
-    int first = 1, last = 0;
+    int first = 1, last = 2'000'000'000;
     bool reweight = true;
     double S = 2;
     std::vector<int> plateau;
     bool is_plateau_given = false;
     PlotFormat plots = PlotFormat::png;
     std::string plot_dir;
+};
+
+/// The rows for the mass of x, unless the input gives them.
+inline std::vector<int> default_plateau(int Nt) {
+    return {Nt / 16, 3 * Nt / 16};
+}
+
+/// A run, and how to analyse it.
+struct AnalysisRequest {
+    std::string input_path;  ///< for messages
+    Run run;
+    Ensemble ensemble;
+    AnalysisOptions options;
+    bool expects_measurements = false;  ///< the input has the section [Measurements]
+    bool lists_points = false;          ///< it has g or Ns in [Scan]
 };
 
 /// Null for a table that is missing or has no rows.
@@ -61,12 +76,10 @@ struct AnalysisPoint {
 // ---- points.cpp
 
 AnalysisOptions read_analysis_options(Input& input, const Run& run);
+AnalysisRequest read_analysis_request(Input& input);
 
 /// Reads the tables of each run and of its replicas, and sorts them into points.
-std::vector<AnalysisPoint> read_points(std::vector<Input>& inputs);
-
-/// "16x8, g = 50, Lm = 4", and the operator and mu where they are not the defaults.
-std::string point_title(const AnalysisPoint& point);
+std::vector<AnalysisPoint> read_points(const std::vector<AnalysisRequest>& requests);
 
 /// Whether some replica has such numbers, how many there are, and the names of those that have.
 bool has_numbers(const AnalysisPoint& point, NumbersOf numbers);
@@ -76,8 +89,8 @@ std::vector<std::string> replica_names(const AnalysisPoint& point, NumbersOf num
 // ---- replica.cpp
 
 /// Without any numbers yet. Bad input if a table does not suit the input or the other tables.
-ReplicaTables read_replica(const ReplicaFiles& files, const AnalysisOptions& options,
-                           const std::string& input_path, Warnings& warnings);
+ReplicaTables read_replica(const ReplicaFiles& files, const AnalysisRequest& request,
+                           Warnings& warnings);
 
 // ---- same_chain.cpp
 

@@ -63,4 +63,9 @@ void add_predictions(const Run& run, PointResults& results) {
         if (channel.field == "x") predict_masses(run, loops, channel, results);
 }
 
+double predicted_value(const PointResults& results, const std::string& name) {
+    const auto found = results.predicted.find(name);
+    return found == results.predicted.end() ? NAN : found->second;
+}
+
 }  // namespace opencusp

@@ -44,15 +44,15 @@ SharedTable read_run_table(const ReplicaFiles& files, const std::string& kind,
 
 }  // namespace
 
-ReplicaTables read_replica(const ReplicaFiles& files, const AnalysisOptions& options,
-                           const std::string& input_path, Warnings& warnings) {
+ReplicaTables read_replica(const ReplicaFiles& files, const AnalysisRequest& request,
+                           Warnings& warnings) {
     const auto read = [&](const std::string& kind, const std::string& place = "") {
-        return read_run_table(files, kind, place, input_path, warnings);
+        return read_run_table(files, kind, place, request.input_path, warnings);
     };
     ReplicaTables replica;
     replica.run = files.run;
-    replica.first = options.first;
-    replica.last = options.last;
+    replica.first = request.options.first;
+    replica.last = request.options.last;
     replica.rhmc = read("rhmc");
     replica.measure = read("measure");
     replica.correlators = read("correlators", "t");

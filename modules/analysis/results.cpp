@@ -4,8 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stats/chains.h"
-
 namespace opencusp {
 namespace {
 

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <map>
 
-#include "analysis/diagnosis.h"
 #include "analysis/points.h"
 #include "loops/loops.h"
+#include "stats/diagnosis.h"
 
 namespace opencusp {
 
@@ -49,6 +49,36 @@ struct PointResults {
     std::map<std::string, double> predicted;  ///< by them, for the averages of these names
 };
 
+/// The mean of a field's effective masses on some rows, which is not its pole. NaN if there is
+/// none.
+struct Mass {
+    double value = NAN, error = NAN;
+    double loops = NAN;              ///< the same mean at one loop; known for x only
+    double first = NAN, last = NAN;  ///< the rows
+};
+
+/// All but x need cusp-measure.
+constexpr std::array mass_fields{"x", "lnz", "theta", "eta"};
+
+/// f at one point: a row of *.scan.dat, from cusp-analyse or from cusp-scan.
+struct CuspValue {
+    Run run;
+    double f = 0, error = 0, tau_int = 0.5;
+    std::optional<Loops> loops{};
+
+    // From cusp-analyse.
+    double mu = 0;
+    std::optional<Estimate> z2{};
+    Warnings warnings{};
+
+    // From cusp-scan.
+    double target = 0;           ///< the error that was asked for
+    int first = 0, last = 0;     ///< the configurations that count
+    std::vector<Mass> masses{};  ///< of the first `mass_fields`
+};
+
+using CuspValues = std::vector<CuspValue>;
+
 // ---- results.cpp
 
 PointResults analyse_point(const AnalysisPoint& point);
@@ -90,6 +120,12 @@ void describe_weights(const AnalysisPoint& point, PointResults& results);
 
 /// f, f_plain and the trace, as far as the tables allow.
 void add_trace_and_f(const AnalysisPoint& point, PointResults& results);
+
+/// Nothing if the results have no f.
+std::optional<CuspValue> cusp_value(const AnalysisPoint& point, const PointResults& results);
+
+/// 4 g + f1 on the point's lattice.
+double one_loop_f(const CuspValue& value);
 
 // ---- controlled.cpp
 
@@ -141,10 +177,8 @@ inline int last_effective_mass(int Nt) {
     return Nt / 2 - 2;
 }
 
-/// Their inverse variances, scaled to the sum 1, and their mean with such weights.
+/// Their inverse variances, scaled to the sum 1.
 std::vector<double> inverse_variances(const std::vector<Observable>& masses, double S);
-Observable plateau_average(const std::vector<Observable>& masses,
-                           const std::vector<double>& weights);
 
 /// The M at which the lattice propagator 1 / (p^2 + mass_squared) falls off in t.
 double pole_mass(double mass_squared);
@@ -155,9 +189,15 @@ double pole_mass(double mass_squared);
 /// that follows from them. Call it after the averages are in.
 void add_predictions(const Run& run, PointResults& results);
 
+/// For the average of this name; NaN if there is none.
+double predicted_value(const PointResults& results, const std::string& name);
+
 // ---- health.cpp
 
 /// Warns of failed trajectories, a low acceptance and stuck chains. Returns the stuck replicas.
 std::vector<std::string> examine_chains(const AnalysisPoint& point, Warnings& warnings);
+
+/// What shows that the chains are not in equilibrium; empty if nothing does. It needs the controls.
+std::string signs_of_drift(const AnalysisPoint& point, const Average& f);
 
 }  // namespace opencusp

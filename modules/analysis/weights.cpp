@@ -4,7 +4,6 @@
 
 #include "analysis/results.h"
 #include "discretisations/discretisation.h"
-#include "stats/chains.h"
 
 namespace opencusp {
 namespace {
@@ -119,10 +118,9 @@ Samples regulator_weights(const AnalysisPoint& point, NumbersOf numbers) {
 Samples signed_weights(const AnalysisPoint& point, NumbersOf numbers) {
     Samples weights = regulator_weights(point, numbers);
     if (!point.is_weighted || !point.has_negative_signs) return weights;
-    const Samples signs = raw_column(point, &ReplicaTables::measure, "pf_sign", numbers);
-    for (std::size_t r = 0; r < weights.size(); r++)
-        for (std::size_t i = 0; i < weights[r].value.size(); i++)
-            if (signs[r].value[i] < 0) weights[r].value[i] *= -1;
+    weights =
+        combined(std::move(weights), raw_column(point, &ReplicaTables::measure, "pf_sign", numbers),
+                 [](double weight, double sign) { return sign < 0 ? -weight : weight; });
     if (std::abs(average(weights).value) < 1e-14)
         fail(
             "%s: the signs of the Pfaffian cancel, so no average is defined. Measure more "

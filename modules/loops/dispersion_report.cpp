@@ -5,6 +5,7 @@
 
 #include "discretisations/discretisation.h"
 #include "model/couplings.h"
+#include "plot/drawing.h"
 
 namespace opencusp {
 namespace {
@@ -83,16 +84,14 @@ Plot dispersion_plot(const std::string& name, const DispersionResults& results) 
             return Series{label(text), Style::points, momenta, {delta[e].begin(), delta[e].end()},
                           {},          colour};
         };
-        Series curve{.label = label("string theory"), .style = Style::line, .colour = 7};
-        for (int k = 0; k <= 40; ++k) {
-            curve.x.push_back(momenta.back() * k / 40);
-            curve.y.push_back(relations[e].string_delta(curve.x.back()));
-        }
+        const Series theory = curve(
+            label("string theory"), Style::line, black, 40,
+            [&](int k) { return momenta.back() * k / 40; }, relations[e].string_delta);
         plot.panels.push_back(
             {{e + 1 == relations.size() ? "p = 2 k / m" : "", false, -0.05, momenta.back() + 0.05},
              {format("delta(p), %s", relations[e].name)},
-             {curve, points(format("lattice, m = %g", results.model.m), results.at_m, 1),
-              points("lattice, m -> 0", results.limit, 0)}});
+             {theory, points(format("lattice, m = %g", results.model.m), results.at_m, red),
+              points("lattice, m -> 0", results.limit, blue)}});
     }
     return plot;
 }

@@ -2,7 +2,7 @@
 #include "input/lines.h"
 #include "loops/dispersion_report.h"
 #include "loops/loop_tables.h"
-#include "plot/plot_files.h"
+#include "plot/drawing.h"
 
 namespace opencusp {
 namespace {
@@ -96,9 +96,10 @@ void compute_and_write(Job& job, const PlotPlace& place) {
         paths.push_back(table_path(run, kind));
         replace_file(paths.back(), text);
     }
-    const RenewedPlot plot = renew_plot(
-        place.stem, dispersion ? dispersion_plot(run.name, *dispersion) : Plot{}, place.format);
-    if (plot.is_drawn) paths.push_back(place.stem + ".*");
+    ChangedFiles plot;
+    if (renew_plot(place.stem, dispersion ? dispersion_plot(run.name, *dispersion) : Plot{},
+                   place.format, plot))
+        paths.push_back(place.stem + ".*");
     announce(job, "  written: " + join(paths));
     for (const auto& [kind, subject] : earlier) {
         const std::string path = table_path(run, kind);
@@ -108,7 +109,7 @@ void compute_and_write(Job& job, const PlotPlace& place) {
                              subject.c_str()));
     }
     if (!plot.removed.empty()) announce(job, "  removed: " + join(plot.removed));
-    if (!plot.warning.empty()) announce_warning(job, plot.warning);
+    for (const std::string& warning : plot.warnings) announce_warning(job, warning);
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <functional>
 #include <vector>
 
+#include "model/cusp_series.h"
 #include "opencusp/action.h"
 
 namespace opencusp {
@@ -29,7 +30,7 @@ Loops loop_coefficients(
 double loops_bytes(Extent size);
 
 inline double two_loop_cusp_anomaly(const Loops& loops, double g) {
-    return 4 * g + loops.f1 + loops.f2 / g;
+    return tree_cusp_anomaly(g) + loops.f1 + loops.f2 / g;
 }
 
 }  // namespace opencusp

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "model/cusp_series.h"
 #include "model/tree_level.h"
 #include "opencusp/action.h"
 #include "opencusp/fft.h"
@@ -65,8 +66,7 @@ double one_loop_cusp_anomaly(Extent size, const Model& model) {
 
 double continuum_cusp_anomaly(double g) {
     using std::numbers::pi;
-    constexpr double catalan = 0.915965594177219015;
-    return 4 * g - 3 * std::numbers::ln2 / pi - catalan / (4 * pi * pi * g);
+    return tree_cusp_anomaly(g) + string_one_loop - catalan / (4 * pi * pi * g);
 }
 
 double cusp_anomaly(Extent size, const Model& model, double mdSB_dm, double trace) {

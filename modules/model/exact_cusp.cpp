@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "model/cusp_series.h"
 #include "opencusp/action.h"
 #include "quadrature/gauss.h"
 
@@ -62,9 +63,8 @@ double cusp_from_integrability(double g) {
 /// The series of Basso, Korchemsky and Kotanski.
 double cusp_at_strong_coupling(double g) {
     using std::numbers::pi;
-    constexpr double catalan = 0.915965594177219015, zeta_3 = 1.202056903159594285,
-                     beta_4 = 0.988944551741105336;
-    const double G = g - 3 * std::numbers::ln2 / (4 * pi);
+    constexpr double zeta_3 = 1.202056903159594285, beta_4 = 0.988944551741105336;
+    const double G = g + string_one_loop / 4;
     const double c_2 = catalan / (16 * pi * pi), c_3 = 27 * zeta_3 / (2048 * std::pow(pi, 3)),
                  c_4 = 21 * beta_4 / (1024 * std::pow(pi, 4)) + 2 * c_2 * c_2;
     return 4 * (G - (c_2 + (c_3 + c_4 / G) / G) / G);

@@ -9,7 +9,7 @@
 #include <cmath>
 #include <filesystem>
 
-#include "plot/plot_files.h"
+#include "plot/drawing.h"
 #include "utils/files.h"
 
 namespace opencusp {
@@ -123,7 +123,7 @@ PlotFiles plot_files(const std::string& name, const Plot& plot, PlotFormat kind)
     files.script +=
         format("set terminal %s size 900,%zu noenhanced font 'sans,%d' background 'white'\n",
                svg ? "svg" : "pngcairo", panels == 1 ? 600 : 140 + 280 * panels, svg ? 15 : 12);
-    files.script += "set output " + gnuplot_path(name + (svg ? ".svg" : ".png")) + "\n";
+    files.script += "set output " + gnuplot_path(picture_path(name, kind)) + "\n";
     files.script +=
         "set key above Left reverse samplen 2 width 1\nset grid lt 1 lw 0.5 lc rgb '#e4e4e4'\n"
         "set lmargin 13\nset rmargin 4\nset format '%g'\n";
@@ -174,11 +174,15 @@ PlotFormat read_plot_format(const Section& section) {
     return static_cast<PlotFormat>(read_keyword(section, "plots", {"png", "svg", "none"}, "png"));
 }
 
+std::string picture_path(const std::string& stem, PlotFormat format) {
+    return stem + (format == PlotFormat::svg ? ".svg" : ".png");
+}
+
 std::string draw_plot(const std::string& stem, const Plot& plot, PlotFormat format) {
     if (format == PlotFormat::none) return "";
     const std::filesystem::path path = std::filesystem::absolute(stem);
     const std::string name = path.filename();
-    const std::string picture = stem + (format == PlotFormat::svg ? ".svg" : ".png");
+    const std::string picture = picture_path(stem, format);
     const PlotFiles files = plot_files(name, plot, format);
     make_directory(path.parent_path());
     replace_file(stem + ".dat", files.data);
@@ -191,12 +195,12 @@ std::string draw_plot(const std::string& stem, const Plot& plot, PlotFormat form
     return "gnuplot failed on " + stem + ".gp; run it in that directory to see why";
 }
 
-RenewedPlot renew_plot(const std::string& stem, const Plot& plot, PlotFormat format) {
+bool renew_plot(const std::string& stem, const Plot& plot, PlotFormat format,
+                ChangedFiles& changed) {
     const bool is_wanted = format != PlotFormat::none && !plot.panels.empty();
-    const std::string picture = stem + (format == PlotFormat::svg ? ".svg" : ".png");
+    const std::string picture = picture_path(stem, format);
     // The script vouches for the files beside it, and so goes last.
     const bool is_ours = beginning_of(stem + ".gp").starts_with(script_signature);
-    RenewedPlot renewed;
     std::vector<std::string> strangers;
     for (const std::string& path : {stem + ".png", stem + ".svg", stem + ".dat", stem + ".gp"}) {
         if (!file_exists(path)) continue;
@@ -205,33 +209,18 @@ RenewedPlot renew_plot(const std::string& stem, const Plot& plot, PlotFormat for
             strangers.push_back(path);
         } else if (!is_wanted || !is_made) {
             remove_file(path);
-            renewed.removed.push_back(path);
+            changed.removed.push_back(path);
         }
     }
-    renewed.is_drawn = is_wanted && strangers.empty();
-    if (renewed.is_drawn) renewed.warning = draw_plot(stem, plot, format);
+    const bool draws = is_wanted && strangers.empty();
+    std::string warning = draws ? draw_plot(stem, plot, format) : "";
     if (!strangers.empty())
-        renewed.warning = "the plot " + join(strangers, ", ") +
-                          " is left as it is and does not show these results, since no script "
-                          "of openCusp goes with it; remove it";
-    return renewed;
-}
-
-Series histogram(const std::string& label, std::span<const double> samples, double low, double high,
-                 int bins) {
-    if (!(low < high) || bins < 1) fail("a histogram needs low < high, and at least one bin");
-    const double width = (high - low) / bins;
-    std::vector<double> counts(bins);
-    for (const double x : samples)
-        if (x >= low && x <= high)
-            counts[std::min(bins - 1, static_cast<int>((x - low) / width))]++;
-    Series series{label, Style::histogram};
-    for (int k = 0; k < bins; k++) {
-        series.x.push_back(low + (k + 0.5) * width);
-        series.y.push_back(counts[k] / (samples.size() * width));
-        series.error.push_back(std::sqrt(counts[k]) / (samples.size() * width));
-    }
-    return series;
+        warning = "the plot " + join(strangers, ", ") +
+                  " is left as it is and does not show these results, since no script "
+                  "of openCusp goes with it; remove it";
+    if (!warning.empty() && std::ranges::count(changed.warnings, warning) == 0)
+        changed.warnings.push_back(warning);
+    return draws;
 }
 
 }  // namespace opencusp

@@ -7,7 +7,6 @@
 #include <filesystem>
 #include <fstream>
 
-#include "plot/plot_files.h"
 #include "tables/tables.h"
 #include "utils/files.h"
 
@@ -21,13 +20,47 @@ namespace {
         path.c_str(), what, writer);
 }
 
-void remove_stale(const std::string& path, Written& written) {
-    if (!file_exists(path)) return;
-    remove_file(path);
-    written.removed.push_back(path);
+void renew_files(std::span<const ResultFile> files, ChangedFiles& changed,
+                 const std::function<void()>& then) {
+    if (files.empty()) return then();
+    const ResultFile& file = files.front();
+    const auto renew_others = [&] { renew_files(files.subspan(1), changed, then); };
+    if (!file.write) {
+        renew_others();
+        if (!file_exists(file.path)) return;
+        remove_file(file.path);
+        return changed.removed.push_back(file.path);
+    }
+    if (std::error_code ignored; std::filesystem::is_directory(file.path, ignored))
+        fail("cannot write %s: it is a directory", file.path.c_str());
+    // This file waits under its temporary name while the others are written.
+    replace_file(file.path, [&](const std::string& temporary) {
+        std::ofstream out(temporary, std::ios::binary);
+        if (out) file.write(out);
+        if (out) out.close();
+        if (!out) fail("cannot write %s: %s", file.path.c_str(), std::strerror(errno));
+        renew_others();
+    });
+    changed.made.insert(changed.made.begin(), file.path);
 }
 
 }  // namespace
+
+std::string named_table(const Parameters& parameters, const std::vector<NamedRow>& rows,
+                        const std::string& label_column) {
+    if (rows.empty()) return "";
+    TableHeader header{parameters, {}};
+    if (!label_column.empty()) header.columns.push_back(label_column);
+    for (const auto& cell : rows.front().cells) header.columns.push_back(cell.first);
+    std::vector<Row> values;
+    std::vector<std::string> labels;
+    for (const NamedRow& row : rows) {
+        if (!label_column.empty()) labels.push_back(row.label);
+        values.emplace_back();
+        for (const auto& cell : row.cells) values.back().push_back(cell.second);
+    }
+    return table_text(header, values, labels);
+}
 
 void require_replaceable_export(const std::string& path) {
     const std::string text = beginning_of(path);
@@ -55,41 +88,42 @@ ResultFile text_file(const std::string& path, std::string text) {
     return {path, [text = std::move(text)](std::ostream& out) { out << text; }};
 }
 
-void renew_files(std::span<const ResultFile> files, Written& written,
-                 const std::function<void()>& then) {
-    if (files.empty()) return then();
-    const ResultFile& file = files.front();
-    const auto renew_others = [&] { renew_files(files.subspan(1), written, then); };
-    if (!file.write) {
-        renew_others();
-        return remove_stale(file.path, written);
-    }
-    if (std::error_code ignored; std::filesystem::is_directory(file.path, ignored))
-        fail("cannot write %s: it is a directory", file.path.c_str());
-    // This file waits under its temporary name while the others are written.
-    replace_file(file.path, [&](const std::string& temporary) {
-        std::ofstream out(temporary, std::ios::binary);
-        if (out) file.write(out);
-        if (out) out.close();
-        if (!out) fail("cannot write %s: %s", file.path.c_str(), std::strerror(errno));
-        renew_others();
+ChangedFiles renew_results(const std::vector<ResultFile>& files, const NamedPlots& plots,
+                           const std::string& stem, PlotFormat format,
+                           const std::function<void(ChangedFiles&)>& then) {
+    ChangedFiles changed;
+    renew_files(files, changed, [&] {
+        bool has_drawn = false;
+        for (const auto& [kind, plot] : plots)
+            if (renew_plot(join({stem, kind}, "."), plot, format, changed)) has_drawn = true;
+        if (has_drawn) changed.made.push_back(stem + ".*");
+        then(changed);
     });
-    written.made.insert(written.made.begin(), file.path);
+    return changed;
 }
 
-void renew_plots(const NamedPlots& plots, const std::string& name, const AnalysisOptions& options,
-                 Written& written, Warnings& warnings) {
-    const std::string common = options.plot_dir + "/" + name + ".";
-    bool has_drawn = false;
-    for (const auto& [kind, plot] : plots) {
-        const RenewedPlot renewed = renew_plot(common + kind, plot, options.plots);
-        has_drawn = has_drawn || renewed.is_drawn;
-        written.removed.insert(written.removed.end(), renewed.removed.begin(),
-                               renewed.removed.end());
-        if (!renewed.warning.empty() && std::ranges::count(warnings, renewed.warning) == 0)
-            warnings.push_back(renewed.warning);
+std::vector<std::string> change_lines(const ChangedFiles& changed) {
+    std::vector<std::string> lines;
+    if (!changed.made.empty()) lines.push_back("written: " + join(changed.made));
+    if (!changed.removed.empty())
+        lines.push_back("removed, as out of date: " + join(changed.removed));
+    return lines;
+}
+
+Parameters with_warnings(Parameters parameters, const Warnings& warnings) {
+    int number = 0;
+    for (std::string warning : warnings) {
+        std::ranges::replace_if(
+            warning, [](char c) { return c == '\n' || c == '\r'; }, ' ');
+        parameters.push_back({format("warning_%d", ++number), warning});
     }
-    if (has_drawn) written.made.push_back(common + "*");
+    return parameters;
+}
+
+void print_warnings(const Warnings& warnings) {
+    std::fflush(stdout);
+    for (const std::string& warning : warnings)
+        std::fprintf(stderr, "warning: %s\n", warning.c_str());
 }
 
 std::vector<ChainName> chain_names(const std::vector<std::string>& ensembles) {
@@ -113,7 +147,7 @@ ResultFile export_file(const std::string& path, ExportHeader header,
                        std::vector<ExportEntry> entries) {
     if (entries.empty()) return {path};
     return {path, [header = std::move(header), entries = std::move(entries)](std::ostream& out) {
-                write_pyerrors_json(header, entries, [&](std::string_view text) { out << text; });
+                write_pyerrors_json(header, entries, out);
             }};
 }
 

@@ -1,17 +1,38 @@
-// The last stage of cusp-analyse: tables, text, plots and exports.
+// From numbers to tables, text, plots and exports.
 #pragma once
 
-#include <iosfwd>
-
-#include "analysis/results.h"
+#include "extrapolation/fits.h"
+#include "plot/drawing.h"
 #include "stats/export.h"
 
 namespace opencusp {
 
-// ---- summary.cpp
+/// A file of results. One without `write` is a result that this analysis does not have.
+struct ResultFile {
+    std::string path;
+    std::function<void(std::ostream&)> write{};
+};
 
-/// The table "observable value error tau_int ...".
-std::string averages_table(const Parameters& parameters, const std::vector<Average>& averages);
+/// A row of a table, with each value beside the name of its column.
+struct NamedRow {
+    std::vector<std::pair<std::string, double>> cells;
+    std::string label{};
+};
+
+/// `table_text`, or "" without rows. With a `label_column`, the labels come first.
+std::string named_table(const Parameters& parameters, const std::vector<NamedRow>& rows,
+                        const std::string& label_column = "");
+
+/// By the last part of their file names. A plot for which there is nothing to show has no panels.
+using NamedPlots = std::map<std::string, Plot>;
+
+// ---- summary.cpp and figures.cpp: one point
+
+/// "16x8, g = 50, Lm = 4", and the operator and mu where they are not the defaults.
+std::string point_title(const Run& run, double mu = 0);
+
+/// "value error tau_int ...".
+NamedRow average_row(const Average& average);
 
 /// What the results table and the export say of the point and of its analysis.
 Parameters results_parameters(const AnalysisPoint& point, const PointResults& results);
@@ -19,38 +40,32 @@ Parameters results_parameters(const AnalysisPoint& point, const PointResults& re
 std::string results_table(const AnalysisPoint& point, const PointResults& results);
 std::string slices_table(const AnalysisPoint& point, const PointResults& results);
 std::string summary_text(const AnalysisPoint& point, const PointResults& results);
-
-/// f at one point.
-struct ScanEntry {
-    Run run;
-    double mu = 0;
-    Estimate f;
-    Warnings warnings{};
-    std::optional<Estimate> z2{};
-    std::optional<Loops> loops{};
-};
-
-/// Nothing if the results have no f.
-std::optional<ScanEntry> scan_entry(const AnalysisPoint& point, const PointResults& results);
-
-/// 4 g + f1 on the entry's lattice, at the entry's g.
-double one_loop_f(const ScanEntry& entry);
-
-std::string scan_table(const std::vector<ScanEntry>& scan);
-std::string scan_text(const std::vector<ScanEntry>& scan);
-
-// ---- figures.cpp
-
-/// By the last part of their file names. A plot for which there is nothing to show has no panels.
-using NamedPlots = std::map<std::string, Plot>;
-
 NamedPlots point_plots(const AnalysisPoint& point, const PointResults& results);
-NamedPlots scan_plots(const std::vector<ScanEntry>& scan);
+
+// ---- scan_summary.cpp and scan_figures.cpp: several points
+
+/// `operator_text`, or the name of the default.
+std::string operator_name(const Model& model);
+
+/// Of cusp-analyse.
+std::string scan_table(const CuspValues& values);
+std::string scan_text(const CuspValues& values);
+Plot coupling_plot(const CuspValues& values);
+Plot spacing_plot(const CuspValues& values);
+
+/// Of cusp-scan: the tables scan, fits and limit. The parameters include `discretisations`.
+std::vector<ResultFile> extrapolation_tables(const Run& run, const Parameters& parameters,
+                                             const std::vector<Extrapolation>& all);
+std::string extrapolation_text(const Extrapolation& lattices);
+
+/// Also those, without panels, that an earlier job may have drawn.
+NamedPlots extrapolation_plots(const std::vector<Extrapolation>& all);
 
 // ---- runs.cpp
 
-/// Writes the files of cusp-analyse for one point, prints nothing, and returns the warnings.
-Warnings write_quietly(const AnalysisPoint& point, const PointResults& results);
+/// Writes the files of cusp-analyse for one point, and prints nothing. The warnings include those
+/// of the results.
+ChangedFiles write_results(const AnalysisPoint& point, const PointResults& results);
 
 // ---- output.cpp. An analysis replaces or removes only what an analysis has written.
 
@@ -63,28 +78,23 @@ void require_replaceable_table(const std::string& path, const std::string& marke
 /// Whether the file is an export with more than the observable of this name.
 bool exports_others(const std::string& path, const std::string& name);
 
-/// The paths that an analysis has changed.
-struct Written {
-    std::vector<std::string> made, removed;
-};
-
-/// A file of results. One without `write` is a result that this analysis does not have.
-struct ResultFile {
-    std::string path;
-    std::function<void(std::ostream&)> write{};
-};
-
 /// Without `write` if the text is empty.
 ResultFile text_file(const std::string& path, std::string text);
 
 /// Replaces or removes the files of an earlier analysis, but none unless all can be written and
-/// `then`, which is called after that, succeeds too.
-void renew_files(std::span<const ResultFile> files, Written& written,
-                 const std::function<void()>& then);
+/// `then`, which is called after that, succeeds too. The plots are <stem>.<kind>.*.
+ChangedFiles renew_results(
+    const std::vector<ResultFile>& files, const NamedPlots& plots = {},
+    const std::string& stem = "", PlotFormat format = PlotFormat::none,
+    const std::function<void(ChangedFiles&)>& then = [](ChangedFiles&) {});
 
-/// Draws the plots as <plot_dir>/<name>.<kind>.*, and removes older ones that are not drawn again.
-void renew_plots(const NamedPlots& plots, const std::string& name, const AnalysisOptions& options,
-                 Written& written, Warnings& warnings);
+/// "written: ..." and "removed, ...", as far as there is anything.
+std::vector<std::string> change_lines(const ChangedFiles& changed);
+
+/// warning_1, warning_2, ... for the header of a table, after these parameters.
+Parameters with_warnings(Parameters parameters, const Warnings& warnings);
+
+void print_warnings(const Warnings& warnings);
 
 /// The names for pyerrors of the chains that made these ensembles, such as e or e-r1.
 std::vector<ChainName> chain_names(const std::vector<std::string>& ensembles);

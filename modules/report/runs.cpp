@@ -34,7 +34,10 @@ std::vector<ExportEntry> export_entries(const AnalysisPoint& point, const PointR
     std::vector<ExportEntry> entries;
     for (const Average& average : results.averages)
         if (!average.over_trajectories)
-            entries.push_back(export_entry(average.named, chains_of(average.replicas)));
+            entries.push_back({average.named.name,
+                               average.named.reweighted,
+                               {&average.named.observable},
+                               chains_of(average.replicas)});
     // With all Nt rows, since pyerrors takes the length of a correlator for its period.
     for (const Channel& channel : results.channels) {
         entries.push_back(
@@ -45,10 +48,10 @@ std::vector<ExportEntry> export_entries(const AnalysisPoint& point, const PointR
     return entries;
 }
 
-void print_written(const Written& written, const char* indent) {
-    if (!written.made.empty()) std::printf("%swritten: %s\n", indent, join(written.made).c_str());
-    if (!written.removed.empty())
-        std::printf("%sremoved, as out of date: %s\n", indent, join(written.removed).c_str());
+void print_changes(const ChangedFiles& changed, const char* indent) {
+    for (const std::string& line : change_lines(changed))
+        std::printf("%s%s\n", indent, line.c_str());
+    print_warnings(changed.warnings);
 }
 
 void require_replaceable_results(const AnalysisPoint& point) {
@@ -57,56 +60,41 @@ void require_replaceable_results(const AnalysisPoint& point) {
     require_replaceable_export(export_path(point.run));
 }
 
-/// Returns the warnings. If it `speaks`, it also prints them, after the summary.
-Warnings write_results(const AnalysisPoint& point, const PointResults& results, bool speaks) {
-    const Run& run = point.run;
-    std::vector<std::string> description{point_title(point)};
-    std::ranges::copy(results.warnings, std::back_inserter(description));
-    const std::array files{text_file(table_path(run, "results"), results_table(point, results)),
-                           text_file(table_path(run, "slices"),
-                                     results.channels.empty() ? "" : slices_table(point, results)),
-                           export_file(export_path(run),
-                                       {join(description, "; warning: "),
-                                        results_parameters(point, results),
-                                        {"replicas", "chains"}},
-                                       export_entries(point, results))};
-
-    std::string text = summary_text(point, results);
-    if (speaks) std::fputs(text.c_str(), stdout);
-    Warnings warnings = results.warnings;
-    Written written;
-    make_directory(run.log_dir);
-    renew_files(files, written, [&] {
-        renew_plots(point_plots(point, results), run.name, point.options, written, warnings);
-        for (const std::string& warning : warnings) text += "warning: " + warning + "\n";
-        replace_file(run.log_dir + "/" + run.name + ".analyse.log", text);
-    });
-    if (speaks) {
-        print_written(written, "  ");
-        print_warnings(warnings);
-    }
-    return warnings;
-}
-
-void write_scan(std::vector<ScanEntry> scan, const std::string& name, const AnalysisPoint& first) {
-    std::ranges::stable_sort(scan, {}, [](const ScanEntry& entry) {
-        return std::tuple(entry.run.size[dir_s], entry.run.model.g);
+void write_scan(CuspValues scan, const std::string& name, const AnalysisPoint& first) {
+    std::ranges::stable_sort(scan, {}, [](const CuspValue& value) {
+        return std::tuple(value.run.size[dir_s], value.run.model.g);
     });
     if (!scan.empty()) std::fputs(scan_text(scan).c_str(), stdout);
-    Written written;
-    Warnings warnings;
-    const std::array files{text_file(scan_path(first, name), scan.empty() ? "" : scan_table(scan))};
-    renew_files(files, written,
-                [&] { renew_plots(scan_plots(scan), name, first.options, written, warnings); });
-    print_written(written, "");
-    print_warnings(warnings);
+    const NamedPlots plots{{"scan-coupling", coupling_plot(scan)},
+                           {"scan-spacing", spacing_plot(scan)}};
+    print_changes(renew_results({text_file(scan_path(first, name), scan_table(scan))}, plots,
+                                first.options.plot_dir + "/" + name, first.options.plots),
+                  "");
 }
 
 }  // namespace
 
-Warnings write_quietly(const AnalysisPoint& point, const PointResults& results) {
+ChangedFiles write_results(const AnalysisPoint& point, const PointResults& results) {
     require_replaceable_results(point);
-    return write_results(point, results, false);
+    const Run& run = point.run;
+    std::vector<std::string> description{point_title(run, point.mu)};
+    std::ranges::copy(results.warnings, std::back_inserter(description));
+    const ExportHeader header{join(description, "; warning: "),
+                              results_parameters(point, results),
+                              {"replicas", "chains"}};
+    const std::vector files{text_file(table_path(run, "results"), results_table(point, results)),
+                            text_file(table_path(run, "slices"), slices_table(point, results)),
+                            export_file(export_path(run), header, export_entries(point, results))};
+    const auto write_log = [&](ChangedFiles& changed) {
+        Warnings& warnings = changed.warnings;
+        warnings.insert(warnings.begin(), results.warnings.begin(), results.warnings.end());
+        std::string text = summary_text(point, results);
+        for (const std::string& warning : warnings) text += "warning: " + warning + "\n";
+        replace_file(run.log_dir + "/" + run.name + ".analyse.log", text);
+    };
+    make_directory(run.log_dir);
+    return renew_results(files, point_plots(point, results),
+                         point.options.plot_dir + "/" + run.name, point.options.plots, write_log);
 }
 
 void analyse_runs(const Arguments& arguments) {
@@ -120,18 +108,17 @@ void analyse_runs(const Arguments& arguments) {
     for (const std::string& path : arguments.options.at("-i"))
         inputs.push_back(read_input(MPI_COMM_SELF, path));
 
-    if (arguments.options.contains("--dry-run")) {
-        for (Input& input : inputs) {
-            const Run run = read_run(input);
-            read_ensemble(input, run);
-            read_analysis_options(input, run);
+    const bool is_dry_run = arguments.options.contains("--dry-run");
+    std::vector<AnalysisRequest> requests;
+    for (Input& input : inputs) {
+        requests.push_back(read_analysis_request(input));
+        if (is_dry_run)
             std::printf("%s\n# Memory: at most twice the size of the tables.\n",
                         settings_text(input).c_str());
-        }
-        return;
     }
+    if (is_dry_run) return;
 
-    const std::vector<AnalysisPoint> points = read_points(inputs);
+    const std::vector<AnalysisPoint> points = read_points(requests);
     for (const AnalysisPoint& point : points) require_replaceable_results(point);
     if (points.size() > 1)
         require_replaceable_table(scan_path(points.front(), scan_name), "\n# runs = ");
@@ -139,12 +126,12 @@ void analyse_runs(const Arguments& arguments) {
     // Nothing is written before the last point has been accepted.
     std::vector<PointResults> results(points.size());
     std::ranges::transform(points, results.begin(), analyse_point);
-    std::vector<ScanEntry> scan;
+    CuspValues scan;
     for (std::size_t k = 0; k < points.size(); k++) {
         if (k > 0) std::puts("");
-        write_results(points[k], results[k], true);
-        if (const std::optional<ScanEntry> entry = scan_entry(points[k], results[k]))
-            scan.push_back(*entry);
+        std::fputs(summary_text(points[k], results[k]).c_str(), stdout);
+        print_changes(write_results(points[k], results[k]), "  ");
+        if (const auto value = cusp_value(points[k], results[k])) scan.push_back(*value);
     }
     if (points.size() > 1) write_scan(scan, scan_name, points.front());
 }

@@ -19,26 +19,24 @@ double step_work(const Run& run) {
     return sites_of(run) * std::pow(1 + sites_of(run) / g, 0.25) * (1 + 10 / g);
 }
 
-double likely_last_of(const ScanStatus& status, int point) {
-    const PointState& state = status.points[point];
+double likely_last_of(const PointState& state) {
     if (state.is_finished) return state.range.last;
-    const double most = status.scan.points[point].rule.most;
+    const double most = state.point.rule.most;
     return std::max<double>(state.range.last, std::min(1.15 * state.likely_last, most));
 }
 
-double steps_left(const ScanStatus& status, int point) {
-    const PointState& state = status.points[point];
-    const int chains = status.scan.points[point].rule.replicas;
-    const double all = chains * steps_up_to(status.scan, likely_last_of(status, point));
+double steps_left(const Scan& scan, const PointState& state) {
+    const double all = state.point.rule.replicas * steps_up_to(scan, likely_last_of(state));
     return state.is_finished ? 0 : std::max(all - state.steps, 0.0);
 }
 
 /// The teams share the chains, but no chain is shared.
-double wall_seconds(const ScanStatus& status, const std::vector<double>& seconds) {
+double wall_seconds(const ScanStatus& status,
+                    const std::function<double(const PointState&)>& seconds) {
     double sum = 0, longest = 0;
-    for (std::size_t point = 0; point < seconds.size(); point++) {
-        sum += seconds[point];
-        longest = std::max(longest, seconds[point] / status.scan.points[point].rule.replicas);
+    for (const PointState& state : status.points) {
+        sum += seconds(state);
+        longest = std::max(longest, seconds(state) / state.point.rule.replicas);
     }
     return std::max(sum / status.teams, longest);
 }
@@ -84,26 +82,23 @@ double steps_up_to(const Scan& scan, double last) {
     return scan.nth + last * (scan.dtr_cnfg + (scan.measures ? 2 : 1));
 }
 
-double work_left(const ScanStatus& status, int point) {
-    return steps_left(status, point) * step_work(status.scan.points[point].run);
+double work_left(const Scan& scan, const PointState& state) {
+    return steps_left(scan, state) * step_work(state.point.run);
 }
 
 std::optional<double> seconds_left(const ScanStatus& status) {
     constexpr double fewest_steps = 20;
     double work = 0, time = 0;
-    for (std::size_t point = 0; point < status.points.size(); point++) {
-        work += status.points[point].timed_steps * step_work(status.scan.points[point].run);
-        time += status.points[point].timed_seconds;
+    for (const PointState& state : status.points) {
+        work += state.timed_steps * step_work(state.point.run);
+        time += state.timed_seconds;
     }
     if (work == 0) return {};
-    std::vector<double> seconds;
-    for (int point = 0; point < std::ssize(status.points); point++) {
-        const PointState& state = status.points[point];
-        seconds.push_back(state.timed_steps >= fewest_steps
-                              ? steps_left(status, point) * state.timed_seconds / state.timed_steps
-                              : work_left(status, point) * time / work);
-    }
-    return wall_seconds(status, seconds);
+    return wall_seconds(status, [&](const PointState& state) {
+        return state.timed_steps >= fewest_steps
+                   ? steps_left(status.scan, state) * state.timed_seconds / state.timed_steps
+                   : work_left(status.scan, state) * time / work;
+    });
 }
 
 std::string forecast_text(ScanStatus status, int ranks_a_team) {
@@ -111,11 +106,10 @@ std::string forecast_text(ScanStatus status, int ranks_a_team) {
     const double unit = seconds_a_unit(scan) / ranks_a_team;
     std::string text =
         format("\n# %-38s %14s %14s %10s\n", "point", "configurations", "time", "disk");
-    std::vector<double> seconds;
+    const auto seconds = [&](const PointState& state) { return work_left(scan, state) * unit; };
     double bytes = 0;
-    for (int k = 0; k < std::ssize(status.points); k++) {
-        const ScanPoint& point = scan.points[k];
-        PointState& state = status.points[k];
+    for (PointState& state : status.points) {
+        const ScanPoint& point = state.point;
         if (state.waiting.front().kind == TaskKind::analyse)
             error_from([&] {  // a point that cannot be read keeps the guess
                 std::string signs;
@@ -124,11 +118,10 @@ std::string forecast_text(ScanStatus status, int ranks_a_team) {
                 state.is_finished =
                     decide_length(point.rule, state.range, estimate).stop != StopCause::none;
             });
-        const double last = likely_last_of(status, k), disk = disk_bytes(scan, point, last);
-        seconds.push_back(work_left(status, k) * unit);
+        const double last = likely_last_of(state), disk = disk_bytes(scan, point, last);
         bytes += disk;
         text += format("# %-38s %14.0f %14s %10s%s\n", point.run.name.c_str(),
-                       last * point.rule.replicas, duration_text(seconds.back()).c_str(),
+                       last * point.rule.replicas, duration_text(seconds(state)).c_str(),
                        bytes_text(disk).c_str(),
                        state.likely_last > point.rule.most ? ", cut short by ntr_max" : "");
     }

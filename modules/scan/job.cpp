@@ -1,12 +1,10 @@
 // A scan from its input to its last words.
-#include "scan/scan_job.h"
-
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <utility>
 
-#include "runs/files.h"
-#include "scan/fits.h"
+#include "report/output.h"
 #include "scan/status.h"
 
 namespace opencusp {
@@ -15,9 +13,8 @@ namespace {
 /// Each warning once, after the names of the points that drew it.
 Warnings point_warnings(const ScanStatus& status) {
     std::vector<std::pair<std::string, std::vector<std::string>>> drawn;
-    for (std::size_t k = 0; k < status.points.size(); k++) {
-        const std::string& name = status.scan.points[k].run.name;
-        const PointState& state = status.points[k];
+    for (const PointState& state : status.points) {
+        const std::string& name = state.point.run.name;
         for (std::string text : state.failure.empty()
                                     ? state.warnings
                                     : Warnings{"no result, since " + state.failure}) {
@@ -33,78 +30,83 @@ Warnings point_warnings(const ScanStatus& status) {
 }
 
 std::vector<Extrapolation> gather_values(const ScanStatus& status, Warnings& warnings) {
-    std::vector<Extrapolation> approaches;
-    for (std::size_t k = 0; k < status.points.size(); k++) {
-        const ScanPoint& point = status.scan.points[k];
-        const PointState& state = status.points[k];
+    std::vector<Extrapolation> all;
+    int discretisation = -1;
+    for (const PointState& state : status.points) {
         if (!state.failure.empty() || !state.estimate) continue;
-        if (approaches.empty() || approaches.back().number != point.discretisation)
-            approaches.push_back(
-                {status.scan.discretisations[point.discretisation], point.discretisation});
-        std::vector<Spacing>& spacings = approaches.back().spacings;
-        if (spacings.empty() || spacings.back().size != point.run.size) {
-            Spacing& spacing = spacings.emplace_back(Spacing{point.run.size, point.run.model});
-            spacing.loops = {NAN, NAN};
-            if (const auto error = error_from(
-                    [&] { spacing.loops = loop_coefficients(spacing.size, spacing.model); }))
-                warnings.push_back(point.run.name +
-                                   " has no perturbation theory: " + error->what());
+        const Run& run = state.point.run;
+        if (std::exchange(discretisation, state.point.discretisation) != state.point.discretisation)
+            all.push_back({status.scan.fits});
+        std::vector<Spacing>& spacings = all.back().spacings;
+        if (spacings.empty() || spacings.back().size != run.size) {
+            Spacing& spacing = spacings.emplace_back(Spacing{run.size, run.model, {}, {NAN, NAN}});
+            if (const auto error =
+                    error_from([&] { spacing.loops = loop_coefficients(run.size, run.model); }))
+                warnings.push_back(run.name + " has no perturbation theory: " + error->what());
         }
-        spacings.back().values.push_back(
-            {point.run.model.g, *state.estimate, point.rule.target, state.range, state.masses});
+        CuspValue value{run, state.estimate->f, state.estimate->error, state.estimate->tau_int,
+                        spacings.back().loops};
+        value.target = state.point.rule.target;
+        value.first = state.range.first;
+        value.last = state.range.last;
+        value.masses.assign(state.masses.begin(),
+                            state.masses.begin() + measured_masses(status.scan));
+        spacings.back().values.push_back(std::move(value));
     }
-    return approaches;
+    return all;
 }
 
 /// A table holds only the warnings that follow from the data, and none on how the jobs went.
 Warnings lasting_warnings(const ScanStatus& status) {
     Warnings lasting;
-    for (std::size_t k = 0; k < status.points.size(); k++) {
-        const ScanPoint& point = status.scan.points[k];
-        const PointState& state = status.points[k];
+    for (const PointState& state : status.points)
         if (!state.failure.empty())
-            lasting.push_back(point.run.name + " has failed, and has no row");
-        else if (state.estimate && state.estimate->error > point.rule.target)
-            lasting.push_back(point.run.name + " has not reached its target error");
-    }
+            lasting.push_back(state.point.run.name + " has failed, and has no row");
+        else if (state.estimate && state.estimate->error > state.point.rule.target)
+            lasting.push_back(state.point.run.name + " has not reached its target error");
     return lasting;
 }
 
-void write_scan_results(Job& job, const Scan& scan, const std::vector<Extrapolation>& approaches,
+void write_scan_results(Job& job, const Scan& scan, const std::vector<Extrapolation>& all,
                         const Warnings& lasting) {
-    Written written;
-    Warnings warnings;
-    renew_files(scan_tables(scan, approaches, lasting), written, [&] {
-        renew_plots(extrapolation_plots(scan, approaches), scan.run.name, scan.options, written,
-                    warnings);
-    });
-    if (!written.made.empty()) announce(job, "written: " + join(written.made));
-    if (!written.removed.empty())
-        announce(job, "removed, as out of date: " + join(written.removed));
-    for (const std::string& warning : warnings) announce_warning(job, warning);
+    Parameters parameters = lasting_parameters(scan);
+    parameters.insert(parameters.begin(), {"discretisations", join(scan.discretisations)});
+    parameters.insert(parameters.end(),
+                      {{"replicas", number_text(scan.points.front().rule.replicas)},
+                       {"order", number_text(scan.fits.order)},
+                       {"g_min", number_text(scan.fits.g_min)},
+                       {"Ns_min", number_text(scan.fits.Ns_min)},
+                       {"first", number_text(scan.options.first)}});
+    const bool draws = scan.options.plots != PlotFormat::none;
+    const ChangedFiles changed =
+        renew_results(extrapolation_tables(scan.run, with_warnings(parameters, lasting), all),
+                      extrapolation_plots(draws ? all : std::vector<Extrapolation>{}),
+                      scan.options.plot_dir + "/" + scan.run.name, scan.options.plots);
+    for (const std::string& line : change_lines(changed)) announce(job, line);
+    for (const std::string& warning : changed.warnings) announce_warning(job, warning);
 }
 
 /// On rank 0. Fails at its end if a point has.
 void conclude_scan(Job& job, const ScanStatus& status) {
     const Scan& scan = status.scan;
     Warnings warnings = point_warnings(status), lasting = lasting_warnings(status);
-    std::vector<Extrapolation> approaches = gather_values(status, warnings);
-    for (Extrapolation& approach : approaches) {
-        extrapolate(scan, approach);
-        announce(job, extrapolation_text(scan, approach));
+    std::vector<Extrapolation> all = gather_values(status, warnings);
+    for (Extrapolation& lattices : all) {
+        extrapolate(lattices);
+        announce(job, extrapolation_text(lattices));
         for (Warnings* list : {&warnings, &lasting})
-            std::ranges::copy(approach.bad_fits, std::back_inserter(*list));
+            std::ranges::copy(lattices.bad_fits, std::back_inserter(*list));
     }
     for (const std::string& warning : warnings) announce_warning(job, warning);
 
     int failed = 0;
-    bool keeps_old = approaches.empty();
+    bool keeps_old = all.empty();
     for (const PointState& state : status.points) {
         if (state.failure.empty()) continue;
         failed++;
         keeps_old = keeps_old || state.has_old_row;
     }
-    if (!keeps_old) write_scan_results(job, scan, approaches, lasting);
+    if (!keeps_old) write_scan_results(job, scan, all, lasting);
     if (failed > 0)
         fail(
             "%d of the %zu points failed, and %s. -a tries them again, and omit in [Scan] drops "
@@ -115,14 +117,12 @@ void conclude_scan(Job& job, const ScanStatus& status) {
 }
 
 void run_scan(Job& job, const Claim& claim, const Scan& scan) {
-    ScanStatus status{scan};
+    ScanStatus status{scan, {}, job.lattice.layout.groups};
     on_root(job.team, [&] {
         for (const std::string& warning : scan.warnings) announce_warning(job, warning);
-        ScanStatus found = read_status(scan, job.lattice.layout.groups, job.append);
-        status.points = std::move(found.points);
-        status.teams = found.teams;
+        status.points = read_states(scan, job.append);
         require_claim(claim);
-        for (int point = 0; point < std::ssize(scan.points); point++) record_range(status, point);
+        for (PointState& state : status.points) record_range(scan, state);
         announce(job, format("%s: %zu points, %d chain%s at a time", scan.run.name.c_str(),
                              scan.points.size(), status.teams, status.teams == 1 ? "" : "s"));
     });
@@ -145,7 +145,7 @@ void run_scan_job(const Arguments& arguments) {
     const bool is_dry_run = arguments.options.contains("--dry-run");
     // A refusal comes before the log is opened, so that it leaves every file as it was.
     on_root(MPI_COMM_WORLD,
-            [&] { read_status(scan, 1, is_dry_run || arguments.options.contains("-a")); });
+            [&] { read_states(scan, is_dry_run || arguments.options.contains("-a")); });
     Layout layout;
     JobPlan plan;
     plan.kind = "scan";
@@ -164,7 +164,7 @@ void run_scan_job(const Arguments& arguments) {
     if (!is_dry_run) return;
     on_root(MPI_COMM_WORLD, [&] {
         print_warnings(scan.warnings);
-        const ScanStatus status = read_status(scan, layout.groups, true);
+        const ScanStatus status{scan, read_states(scan, true), layout.groups};
         std::fputs(forecast_text(status, layout.grid[dir_t] * layout.grid[dir_s]).c_str(), stdout);
     });
 }

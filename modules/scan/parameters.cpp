@@ -3,7 +3,6 @@
 #include <cmath>
 #include <set>
 
-#include "analysis/diagnosis.h"
 #include "input/lines.h"
 #include "model/couplings.h"
 #include "observables/parameters.h"
@@ -57,7 +56,7 @@ std::map<double, double> read_targets(const Section& section, const std::vector<
     std::map<double, double> targets;
     for (std::size_t k = 0; k < g.size(); k++) targets[g[k]] = errors[k % errors.size()];
     for (const auto& [coupling, target] : targets)
-        if (const double least = 2 * rounding_of(4 * coupling); target < least)
+        if (const double least = 2 * rounding_of(tree_cusp_anomaly(coupling)); target < least)
             refuse_tag(section, "error",
                        format("error %g cannot be reached at g = %g, since the rounding of f in "
                               "double precision allows no less than %.1e",
@@ -162,7 +161,8 @@ void read_measuring(Scan& scan, const HmcParameters& hmc, const std::vector<Exte
 /// On the scan's own input, so that a message names the user's line.
 void read_point_sections(Scan& scan, const std::vector<Extent>& sizes) {
     Input& input = scan.input;
-    if (read_ensemble(input, scan.run).source != Source::stored)
+    scan.ensemble = read_ensemble(input, scan.run);
+    if (scan.ensemble.source != Source::stored)
         refuse_tag({&input, "Configurations"}, "source",
                    "a scan generates its configurations; remove this line");
     supply_tag(input, "Trace", "nsrc", "4");
@@ -197,9 +197,8 @@ void add_point(Scan& scan, int discretisation, Extent size, double g, const Leng
     point.run.size = size;
     point.run.model = model_like(scan.models[discretisation], size, g, name);
     require_bounded(point.run.model, scan.input.path);
-    Input input = point_input(scan, point, first_range(rule));
-    point.run = read_run(input);
-    point.ensemble = read_ensemble(input, point.run);
+    point.run.asked_stream.reset();
+    point.ensemble = {.cnfg_dir = scan.ensemble.cnfg_dir, .name = point.run.name};
     scan.points.push_back(std::move(point));
 }
 
@@ -230,9 +229,9 @@ Scan read_scan(Input input) {
     scan.options = read_analysis_options(scan.input, scan.run);
     read_point_sections(scan, sizes);
     LengthRule rule = read_limits(section, scan);
-    scan.order = read_integer(section, "order", {1, 4}, 1);
-    scan.g_min = read_real(section, "g_min", {0}, 0);
-    scan.Ns_min = read_integer(section, "Ns_min", {0, longest_side}, 0);
+    scan.fits.order = read_integer(section, "order", {1, 4}, 1);
+    scan.fits.g_min = read_real(section, "g_min", {0}, 0);
+    scan.fits.Ns_min = read_integer(section, "Ns_min", {0, longest_side}, 0);
     warn_of_idle_tags(scan);
     for (Setting& setting : scan.input.settings)
         if (const InputLine* line = find_line({&scan.input, setting.section}, setting.tag))

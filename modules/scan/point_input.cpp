@@ -13,18 +13,6 @@ namespace {
 constexpr std::string_view point_signature = "# A point of cusp-scan";
 constexpr const char* drift_remark = "  # the earlier configurations were not in equilibrium";
 
-std::string tag_line(const std::string& tag, const std::string& text) {
-    return format("%-15s %s\n", tag.c_str(), text.c_str());
-}
-
-/// The lines of the scan's own input in this section.
-std::string given_lines(const Input& input, const std::string& section) {
-    std::string text;
-    for (const InputLine& line : input.lines)
-        if (line.section == section && !line.tag.empty()) text += tag_line(line.tag, line.text);
-    return text;
-}
-
 std::string quoted_word(const std::string& text) {
     if (text.find_first_of(" \t#'\"") == std::string::npos) return text;
     const char* const mark = text.find('"') == std::string::npos ? "\"" : "'";
@@ -37,45 +25,63 @@ std::string point_input_path(const Run& run) {
     return std::filesystem::path(run.dat_dir) / (run.name + ".in");
 }
 
-std::string point_input_text(const Scan& scan, const ScanPoint& point, CnfgRange range) {
-    const Run& run = point.run;
-    std::string text = std::string(point_signature) +
-                       ", which rewrites this file. Any program can read it, from the\n"
-                       "# directory in which the scan ran.\n";
-    const auto add = [&](const std::string& section, const std::string& lines) {
-        if (!lines.empty()) text += "\n[" + section + "]\n" + lines;
-    };
-    const auto copy = [&](const std::string& section) {
-        add(section, given_lines(scan.input, section));
-    };
-    add("Run name", tag_line("name", quoted_word(run.name)));
-    copy("Log and data directories");
-    std::string model = tag_line("size", format("%d %d", run.size[dir_t], run.size[dir_s]));
-    for (const auto& [tag, value] : model_parameters(run.model)) model += tag_line(tag, value);
-    add("Lattice parameters", model);
-    copy("Random number generator");
-    copy("Configurations");
-    add("MD trajectories",
-        tag_line("nth", number_text(scan.nth)) +
-            tag_line("ntr", number_text(scan.nth + 1.0 * range.last * scan.dtr_cnfg)) +
-            tag_line("dtr_cnfg", number_text(scan.dtr_cnfg)));
-    for (const char* section : {"HMC parameters", "Trace", "Solver"}) copy(section);
-    if (scan.measures) text += "\n[Measurements]\n" + given_lines(scan.input, "Measurements");
-    const AnalysisOptions& options = scan.options;
-    add("Analysis",
-        tag_line("first",
-                 number_text(range.first) + (range.first > point.rule.first ? drift_remark : "")) +
-            tag_line("reweight", options.reweight ? "yes" : "no") +
-            tag_line("stau", number_text(options.S)) +
-            tag_line("plots", std::array{"png", "svg", "none"}[static_cast<int>(options.plots)]) +
-            tag_line("plot_dir", quoted_word(options.plot_dir + "/points")));
-    add("Scan", tag_line("error", number_text(point.rule.target)) +
-                    tag_line("replicas", number_text(point.rule.replicas)));
-    return text;
+AnalysisOptions point_options(const Scan& scan, const ScanPoint& point, CnfgRange range) {
+    const AnalysisOptions& given = scan.options;
+    return {.first = range.first,
+            .reweight = given.reweight,
+            .S = given.S,
+            .plateau = default_plateau(point.run.size[dir_t]),
+            .plots = given.plots,
+            .plot_dir = given.plot_dir + "/points"};
 }
 
 Input point_input(const Scan& scan, const ScanPoint& point, CnfgRange range) {
-    return parse_input(point_input_text(scan, point, range), point_input_path(point.run));
+    const Run& run = point.run;
+    Input input{point_input_path(run), {}, {}};
+    int number = 2;  // of the lines in the file, for messages
+    const auto add = [&](const std::string& section, const Parameters& lines) {
+        if (lines.empty() && !(section == "Measurements" && scan.measures)) return;
+        input.lines.push_back({section, "", "", number += 2});
+        for (const auto& [tag, text] : lines) input.lines.push_back({section, tag, text, ++number});
+    };
+    const auto copy = [&](const std::string& section) {
+        Parameters given;
+        for (const InputLine& line : scan.input.lines)
+            if (line.section == section && !line.tag.empty())
+                given.push_back({line.tag, line.text});
+        add(section, given);
+    };
+    add("Run name", {{"name", quoted_word(run.name)}});
+    copy("Log and data directories");
+    Parameters model = model_parameters(run.model);
+    model.insert(model.begin(), {"size", format("%d %d", run.size[dir_t], run.size[dir_s])});
+    add("Lattice parameters", model);
+    copy("Random number generator");
+    copy("Configurations");
+    add("MD trajectories", {{"nth", number_text(scan.nth)},
+                            {"ntr", number_text(scan.nth + 1.0 * range.last * scan.dtr_cnfg)},
+                            {"dtr_cnfg", number_text(scan.dtr_cnfg)}});
+    for (const char* section : {"HMC parameters", "Trace", "Solver", "Measurements"}) copy(section);
+    const AnalysisOptions options = point_options(scan, point, range);
+    add("Analysis",
+        {{"first", number_text(range.first) + (range.first > point.rule.first ? drift_remark : "")},
+         {"reweight", options.reweight ? "yes" : "no"},
+         {"stau", number_text(options.S)},
+         {"plots", std::array{"png", "svg", "none"}[static_cast<int>(options.plots)]},
+         {"plot_dir", quoted_word(options.plot_dir)}});
+    add("Scan", {{"error", number_text(point.rule.target)},
+                 {"replicas", number_text(point.rule.replicas)}});
+    return input;
+}
+
+void write_point_input(const Scan& scan, const ScanPoint& point, CnfgRange range) {
+    std::string text = std::string(point_signature) +
+                       ", which rewrites this file. Any program can read it, from the\n"
+                       "# directory in which the scan ran.\n";
+    for (const InputLine& line : point_input(scan, point, range).lines)
+        text += line.tag.empty() ? "\n[" + line.section + "]\n"
+                                 : format("%-15s %s\n", line.tag.c_str(), line.text.c_str());
+    replace_file(point_input_path(point.run), text);
 }
 
 CnfgRange recorded_range(const ScanPoint& point) {

@@ -1,9 +1,7 @@
 // A scan's input, and the ordinary runs that are its points.
 #pragma once
 
-#include <cmath>
-
-#include "analysis/points.h"
+#include "extrapolation/fits.h"
 #include "job/supervisor.h"
 #include "scan/lengths.h"
 
@@ -19,6 +17,7 @@ struct ScanPoint {
 struct Scan {
     Input input;
     Run run;  ///< with the largest lattice
+    Ensemble ensemble;
     std::vector<std::string> discretisations;
     std::vector<Model> models;      ///< one for each; a point has another g and m
     std::vector<ScanPoint> points;  ///< by discretisation, Ns and g
@@ -27,30 +26,20 @@ struct Scan {
     bool measures = false;  ///< there is a [Measurements] section, and so cusp-measure runs
     bool remove_old = false;
     AnalysisOptions options;
-
-    // The fits.
-    int order = 1;  ///< the highest power of 1/g
-    double g_min = 0;
-    int Ns_min = 0;
-
+    FitChoices fits;
     Warnings warnings;  ///< on the input
 };
 
-/// The mean of a field's effective masses on some rows, which is not its pole. NaN if there is
-/// none.
-struct Mass {
-    double value = NAN, error = NAN;
-    double loops = NAN;              ///< the same mean at one loop; known for x only
-    double first = NAN, last = NAN;  ///< the rows
-};
-
-/// All but x need cusp-measure.
-constexpr std::array mass_fields{"x", "lnz", "theta", "eta"};
 using Masses = std::array<Mass, mass_fields.size()>;
 
 inline std::size_t measured_masses(const Scan& scan) {
     return scan.measures ? mass_fields.size() : 1;
 }
+
+// ---- job.cpp
+
+/// All that cusp-scan does (doc/scan.md). Collective over MPI_COMM_WORLD.
+void run_scan_job(const Arguments& arguments);
 
 // ---- parameters.cpp
 
@@ -70,8 +59,13 @@ Parameters lasting_parameters(const Scan& scan);
 
 /// <dat_dir>/<point>.in
 std::string point_input_path(const Run& run);
-std::string point_input_text(const Scan& scan, const ScanPoint& point, CnfgRange range);
+
+/// The point's settings, for the logs of its jobs and for that file.
 Input point_input(const Scan& scan, const ScanPoint& point, CnfgRange range);
+void write_point_input(const Scan& scan, const ScanPoint& point, CnfgRange range);
+
+/// Those of the scan, on the point's lattice and range.
+AnalysisOptions point_options(const Scan& scan, const ScanPoint& point, CnfgRange range);
 
 /// What the input file of an earlier job says. `first` is 0 unless that job left out the
 /// configurations before it for a drift, and `last` is 0 unless it had the same target.

@@ -2,20 +2,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "loops/loops.h"
 #include "observables/measure_job.h"
 #include "opencusp/update.h"
 #include "report/output.h"
 #include "runs/streams.h"
 #include "scan/scan.h"
-#include "stats/chains.h"
 #include "trace/trace_job.h"
 
 namespace opencusp {
 namespace {
-
-/// In Gaussian standard deviations, as for the warning of cusp-analyse.
-constexpr double most_drift = 4;
 
 Arguments continuing(const std::string& program) {
     return {program + " in cusp-scan", {{"-a", {}}}, {}};
@@ -44,30 +39,11 @@ bool generate_chain(Supervisor& supervisor, Input input, const Run& run, const E
 }
 
 AnalysisPoint read_point(const Scan& scan, const ScanPoint& point, CnfgRange range) {
-    std::vector<Input> inputs{point_input(scan, point, range)};
-    std::vector<AnalysisPoint> points = read_points(inputs);
+    std::vector<AnalysisPoint> points =
+        read_points({{point_input_path(point.run), point.run, point.ensemble,
+                      point_options(scan, point, range), scan.measures}});
     if (points.size() != 1) bad_input("its replicas differ in their parameters");
     return std::move(points.front());
-}
-
-bool any_drifts(const Samples& chains) {
-    return std::ranges::any_of(chains, [](const History& chain) {
-        return std::abs(drift_significance(chain)) > most_drift;
-    });
-}
-
-/// Empty if there is none.
-std::string signs_of_drift(const AnalysisPoint& point, const Average& f) {
-    std::vector<std::string> signs;
-    if (any_drifts(f.named.observable.fluctuations)) signs.emplace_back("f drifts");
-    for (const std::string column : {"S_B", "mdSB_dm", "z2"})
-        if (any_drifts(
-                finite_column(point, &ReplicaTables::controls, column, &ReplicaTables::controlled)))
-            signs.push_back(column + " drifts");
-    Warnings complaints;
-    test_controls(point, complaints);
-    if (!complaints.empty()) signs.emplace_back("the mean of a control is not 0");
-    return join(signs, ", ");
 }
 
 }  // namespace
@@ -137,7 +113,7 @@ Warnings write_point_results(const Scan& scan, const ScanPoint& scan_point, Cnfg
                              Masses& masses) {
     const AnalysisPoint point = read_point(scan, scan_point, range);
     const PointResults results = analyse_point(point);
-    Warnings warnings = write_quietly(point, results);
+    Warnings warnings = write_results(point, results).warnings;
     for (std::size_t k = 0; k < measured_masses(scan); k++) {
         const std::string field = mass_fields[k], name = "mass_" + field;
         const Average* const mass = find_average(results, name);
@@ -148,8 +124,7 @@ Warnings write_point_results(const Scan& scan, const ScanPoint& scan_point, Cnfg
             continue;
         }
         const Channel& channel = *find_channel(results, field);
-        masses[k] = {mass->estimate.value, mass->estimate.error,
-                     results.predicted.contains(name) ? results.predicted.at(name) : NAN,
+        masses[k] = {mass->estimate.value, mass->estimate.error, predicted_value(results, name),
                      1.0 * channel.first, 1.0 * plateau_end(channel)};
     }
     if (!std::isnan(masses[0].value) && std::isnan(masses[0].loops))

@@ -8,9 +8,9 @@ namespace opencusp {
 namespace {
 
 /// The point is analysed once all its chains have reached the end of the range.
-void analyse_if_grown(PointState& state, int point) {
+void analyse_if_grown(PointState& state) {
     if (state.waiting.empty() && state.running == 0 && !state.is_finished)
-        state.waiting.push_back({TaskKind::analyse, point, 0, state.range});
+        state.waiting.push_back({TaskKind::analyse, state.number, 0, state.range});
 }
 
 void give_up(PointState& state, const std::string& cause) {
@@ -26,10 +26,9 @@ void add_warnings(PointState& state, const std::string& text) {
 }
 
 /// Returns the words for it.
-std::string follow_decision(ScanStatus& status, int point, const CuspEstimate& estimate,
+std::string follow_decision(const Scan& scan, PointState& state, const CuspEstimate& estimate,
                             const Decision& decision, const std::string& text) {
-    PointState& state = status.points[point];
-    const LengthRule& rule = status.scan.points[point].rule;
+    const LengthRule& rule = state.point.rule;
     state.estimate = estimate;
     if (decision.stop == StopCause::never_settles) {
         give_up(state, format("it is not in equilibrium on configurations %d to %d: %s. With a "
@@ -52,21 +51,21 @@ std::string follow_decision(ScanStatus& status, int point, const CuspEstimate& e
     state.likely_last = needed_last(rule, state.range, estimate);
     state.range = decision.next;
     for (int replica = 0; replica < rule.replicas; replica++)
-        state.waiting.push_back({TaskKind::grow, point, replica, state.range});
-    record_range(status, point);
+        state.waiting.push_back({TaskKind::grow, state.number, replica, state.range});
+    record_range(scan, state);
     if (!estimate.drifts) return format("on to %d", state.range.last);
     return format("but %s; on with %d to %d", text.c_str(), state.range.first, state.range.last);
 }
 
 }  // namespace
 
-ScanStatus read_status(const Scan& scan, int teams, bool append) {
-    ScanStatus status{.scan = scan, .teams = teams};
+std::vector<PointState> read_states(const Scan& scan, bool append) {
+    std::vector<PointState> states;
     const Table results = earlier_results(scan, append);
     for (const ScanPoint& point : scan.points) {
-        const int number = static_cast<int>(status.points.size());
+        const int number = static_cast<int>(states.size());
         const PointFiles files = find_point_files(scan, point, results, append);
-        PointState& state = status.points.emplace_back(PointState{files.range});
+        PointState& state = states.emplace_back(PointState{point, number, files.range});
         state.likely_last = guessed_last(point);
         state.has_old_row = row_of_point(results, scan, point).has_value();
         for (int replica = 0; replica < point.rule.replicas; replica++) {
@@ -75,29 +74,23 @@ ScanStatus read_status(const Scan& scan, int teams, bool append) {
             if (done < state.range.last || scan.remove_old)
                 state.waiting.push_back({TaskKind::grow, number, replica, state.range});
         }
-        analyse_if_grown(state, number);
+        analyse_if_grown(state);
     }
-    return status;
+    return states;
 }
 
-void record_range(ScanStatus& status, int point) {
-    const ScanPoint& its = status.scan.points[point];
-    PointState& state = status.points[point];
-    if (const auto error = error_from([&] {
-            replace_file(point_input_path(its.run),
-                         point_input_text(status.scan, its, state.range));
-        }))
+void record_range(const Scan& scan, PointState& state) {
+    if (const auto error = error_from([&] { write_point_input(scan, state.point, state.range); }))
         give_up(state, error->what());
 }
 
 Task take_task(ScanStatus& status) {
     PointState* chosen = nullptr;
     std::pair<bool, double> highest{};
-    for (int point = 0; point < std::ssize(status.points) && status.stop_reason.empty(); point++) {
-        PointState& state = status.points[point];
-        if (state.waiting.empty()) continue;
+    for (PointState& state : status.points) {
+        if (state.waiting.empty() || !status.stop_reason.empty()) continue;
         const std::pair urgency{state.waiting.back().kind == TaskKind::analyse,
-                                work_left(status, point) / status.scan.points[point].rule.replicas};
+                                work_left(status.scan, state) / state.point.rule.replicas};
         if (chosen != nullptr && urgency <= highest) continue;
         chosen = &state;
         highest = urgency;
@@ -116,8 +109,7 @@ bool is_over(const ScanStatus& status) {
 }
 
 std::string take_report(ScanStatus& status, const TaskReport& report, const std::string& text) {
-    const int point = report.task.point;
-    PointState& state = status.points[point];
+    PointState& state = status.points[report.task.point];
     state.steps += report.steps;
     state.timed_steps += report.steps;
     state.timed_seconds += report.seconds;
@@ -132,18 +124,16 @@ std::string take_report(ScanStatus& status, const TaskReport& report, const std:
         give_up(state, text);
     } else if (report.task.kind == TaskKind::grow) {
         add_warnings(state, text);
-        analyse_if_grown(state, point);
+        analyse_if_grown(state);
     } else {
-        const Model& model = status.scan.points[point].run.model;
-        line =
-            format("f - 4g = %s after %d configurations, ",
-                   value_with_error(report.estimate.f - 4 * model.g, report.estimate.error).c_str(),
-                   state.range.last);
+        const double rest = report.estimate.f - tree_cusp_anomaly(state.point.run.model.g);
+        line = format("f - 4g = %s after %d configurations, ",
+                      value_with_error(rest, report.estimate.error).c_str(), state.range.last);
         state.masses = report.masses;
-        line += follow_decision(status, point, report.estimate, report.decision, text);
+        line += follow_decision(status.scan, state, report.estimate, report.decision, text);
     }
     if (!had_failed && !state.failure.empty()) line = "failed: " + state.failure;
-    return line.empty() ? "" : status.scan.points[point].run.name + ": " + line;
+    return line.empty() ? "" : state.point.run.name + ": " + line;
 }
 
 }  // namespace opencusp

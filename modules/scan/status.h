@@ -27,6 +27,8 @@ struct TaskReport {
 };
 
 struct PointState {
+    const ScanPoint& point;
+    int number = 0;  ///< its place in Scan::points
     CnfgRange range;
     std::vector<Task> waiting{};
     int running = 0;
@@ -53,10 +55,10 @@ struct ScanStatus {
 
 /// From the files on disk. It changes none of them, and makes every refusal that they give cause
 /// for.
-ScanStatus read_status(const Scan& scan, int teams, bool append);
+std::vector<PointState> read_states(const Scan& scan, bool append);
 
 /// Writes the point's input file for its range. The point fails if that does.
-void record_range(ScanStatus& status, int point);
+void record_range(const Scan& scan, PointState& state);
 
 /// The task of the point that has most left to do, or none if none can start now.
 Task take_task(ScanStatus& status);
@@ -77,7 +79,7 @@ double guessed_last(const ScanPoint& point);
 double steps_up_to(const Scan& scan, double last);
 
 /// The time that the point would still take one team, in units of its own.
-double work_left(const ScanStatus& status, int point);
+double work_left(const Scan& scan, const PointState& state);
 
 /// The wall time for the rest of the scan, once some steps have been timed.
 std::optional<double> seconds_left(const ScanStatus& status);

@@ -10,6 +10,19 @@ namespace opencusp {
 Observable average_in_place(Samples samples);
 Observable reweighted_in_place(Samples samples, const Samples& weights);
 
+/// The sum of the observables, each times its factor.
+Observable linear_combination(const std::vector<double>& factors,
+                              const std::vector<Observable>& terms);
+
+/// Replaces each value x by f(x, y), where y is that of `other` on the same configuration.
+template <class Function>
+Samples combined(Samples samples, const Samples& other, const Function& f) {
+    for (std::size_t r = 0; r < samples.size(); r++)
+        for (std::size_t i = 0; i < samples[r].value.size(); i++)
+            samples[r].value[i] = f(samples[r].value[i], other[r].value[i]);
+    return samples;
+}
+
 /// The chance that chi^2 with this many degrees of freedom exceeds the value.
 double chi_squared_tail(double chi_squared, int freedom);
 

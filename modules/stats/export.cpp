@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <sstream>
 #include <utility>
 
 #include "utils/text.h"
@@ -43,20 +44,17 @@ std::string json_parameters(const ExportHeader& header) {
     return "{" + join(members, ",\n  ") + "}";
 }
 
-using Sink = std::function<void(std::string_view)>;
-
 void put_replica(const std::string& name, const ExportEntry& entry, std::size_t replica,
-                 double scale, const Sink& put) {
+                 double scale, std::ostream& out) {
     const auto& numbers = entry.observables.front()->fluctuations[replica].number;
-    std::string text = "    {\"name\": " + json_string(name) + ", \"deltas\": [";
+    out << "    {\"name\": " << json_string(name) << ", \"deltas\": [";
     for (std::size_t i = 0; i < numbers.size(); i++) {
-        text += (i == 0 ? "[" : ", [") + std::to_string(numbers[i]);
+        out << (i == 0 ? "[" : ", [") << std::to_string(numbers[i]);
         for (const Observable* observable : entry.observables)
-            text += format(", %.16e", scale * observable->fluctuations[replica].value[i]);
-        text += ']';
-        if (text.size() > 1 << 16) put(std::exchange(text, ""));
+            out << format(", %.16e", scale * observable->fluctuations[replica].value[i]);
+        out << ']';
     }
-    put(text + "]}");
+    out << "]}";
 }
 
 std::string entry_opening(const ExportEntry& entry) {
@@ -73,7 +71,7 @@ std::string entry_opening(const ExportEntry& entry) {
                   entry.reweighted ? "true" : "false", join(values, ", ").c_str());
 }
 
-void put_entry(const ExportEntry& entry, const Sink& put) {
+void put_entry(const ExportEntry& entry, std::ostream& out) {
     const std::vector<ChainName>& names = entry.chains;
     const Samples& chains = entry.observables.front()->fluctuations;
     std::map<std::string, std::vector<std::size_t>> ensembles;
@@ -84,22 +82,22 @@ void put_entry(const ExportEntry& entry, const Sink& put) {
         ensembles[id].push_back(r);
         total += chains[r].value.size();
     }
-    put(entry_opening(entry));
+    out << entry_opening(entry);
     const char* opening = "\n   \"data\": [";
     for (const auto& [id, members] : ensembles) {
         // pyerrors adds up the ensembles, so each carries its share of the average.
         double share = 0;
         for (const std::size_t r : members) share += chains[r].value.size();
-        put(std::exchange(opening, ",\n   ") +
-            ("{\"id\": " + json_string(id) + ", \"replica\": ["));
+        out << std::exchange(opening, ",\n   ") << "{\"id\": " << json_string(id)
+            << ", \"replica\": [";
         for (const std::size_t r : members) {
-            put(r == members.front() ? "\n" : ",\n");
+            out << (r == members.front() ? "\n" : ",\n");
             put_replica(format("%s|r%d", id.c_str(), names[r].replica), entry, r, share / total,
-                        put);
+                        out);
         }
-        put("]}");
+        out << "]}";
     }
-    put("]}");
+    out << "]}";
 }
 
 }  // namespace
@@ -108,35 +106,31 @@ std::string export_tag(const std::string& name) {
     return std::string(export_tag_key) + "[" + json_string(name) + "]";
 }
 
-ExportEntry export_entry(const NamedObservable& named, std::vector<ChainName> chains) {
-    return {named.name, named.reweighted, {&named.observable}, std::move(chains)};
-}
-
 void write_pyerrors_json(const ExportHeader& header, const std::vector<ExportEntry>& entries,
-                         const Sink& put) {
-    put(export_signature);
-    put(format(R"(%s", "version": "1.1", "description": %s,)", version(),
-               json_string(header.description).c_str()));
-    if (!header.parameters.empty()) put("\n \"parameters\": " + json_parameters(header) + ",");
-    put("\n \"obsdata\": [\n");
+                         std::ostream& out) {
+    out << export_signature
+        << format(R"(%s", "version": "1.1", "description": %s,)", version(),
+                  json_string(header.description).c_str());
+    if (!header.parameters.empty()) out << "\n \"parameters\": " + json_parameters(header) + ",";
+    out << "\n \"obsdata\": [\n";
     for (std::size_t k = 0; k < entries.size(); k++) {
-        if (k > 0) put(",\n");
-        put_entry(entries[k], put);
+        if (k > 0) out << ",\n";
+        put_entry(entries[k], out);
     }
-    put("]}\n");
+    out << "]}\n";
 }
 
 std::string pyerrors_json(const std::string& ensemble, const std::string& description,
                           const std::vector<NamedObservable>& observables) {
     std::vector<ExportEntry> entries;
     for (const NamedObservable& named : observables) {
-        entries.push_back(export_entry(named, {}));
+        entries.push_back({named.name, named.reweighted, {&named.observable}});
         for (int r = 0; r < std::ssize(named.observable.fluctuations); r++)
             entries.back().chains.push_back({ensemble, r});
     }
-    std::string text;
-    write_pyerrors_json({description}, entries, [&](std::string_view part) { text += part; });
-    return text;
+    std::ostringstream text;
+    write_pyerrors_json({description}, entries, text);
+    return text.str();
 }
 
 }  // namespace opencusp

@@ -1,7 +1,7 @@
 // The export for pyerrors, in pieces, and with each chain under the name of its ensemble.
 #pragma once
 
-#include <functional>
+#include <iosfwd>
 #include <string_view>
 
 #include "opencusp/stats.h"
@@ -28,10 +28,8 @@ struct ExportEntry {
     std::string name;
     bool reweighted = false;
     std::vector<const Observable*> observables;
-    std::vector<ChainName> chains;  ///< one for each of their histories
+    std::vector<ChainName> chains{};  ///< one for each of their histories
 };
-
-ExportEntry export_entry(const NamedObservable& named, std::vector<ChainName> chains);
 
 /// What a file says of its entries. pyerrors passes over the parameters, and any JSON reader finds
 /// them: as numbers or lists of numbers where that is what they are, and with null for nan.
@@ -41,8 +39,8 @@ struct ExportHeader {
     std::vector<std::string> textual{};  ///< the parameters that may only look like numbers
 };
 
-/// Hands the text of `pyerrors_json` to `put`, a little at a time.
+/// The text of `pyerrors_json`, which is never in memory as a whole.
 void write_pyerrors_json(const ExportHeader& header, const std::vector<ExportEntry>& entries,
-                         const std::function<void(std::string_view)>& put);
+                         std::ostream& out);
 
 }  // namespace opencusp

@@ -10,7 +10,6 @@
 
 #include "stats/chains.h"
 #include "stats/lags.h"
-#include "stats/times.h"
 
 namespace opencusp {
 namespace {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <limits>
-#include <span>
-#include <vector>
+
+#include "opencusp/stats.h"
 
 namespace opencusp {
 
@@ -23,5 +23,9 @@ constexpr double least_tau = 0.5 + std::numeric_limits<double>::epsilon();
 /// Whether the bias of ending the window here falls more slowly than the noise of going on rises.
 /// `tau`, at least least_tau, is the sum so far, and N the length of the chain.
 bool is_long_enough(int window, double tau, double N, double S);
+
+/// Replaces rho, tau_int, its error and the window, whose lags count measurements, with those whose
+/// lags are distances in units of estimate.spacing (times.cpp).
+void measure_times(const Samples& chains, double S, Estimate& estimate);
 
 }  // namespace opencusp

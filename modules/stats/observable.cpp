@@ -76,4 +76,11 @@ Observable derived(double value, const std::vector<double>& gradient,
     return result;
 }
 
+Observable linear_combination(const std::vector<double>& factors,
+                              const std::vector<Observable>& terms) {
+    double value = 0;
+    for (std::size_t k = 0; k < terms.size(); k++) value += factors[k] * terms[k].value;
+    return derived(value, factors, terms);
+}
+
 }  // namespace opencusp

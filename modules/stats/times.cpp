@@ -1,6 +1,4 @@
 // The autocorrelation of unevenly spaced measurements, against the distance of their numbers.
-#include "stats/times.h"
-
 #include <algorithm>
 #include <cmath>
 

@@ -13,7 +13,7 @@ using TablesBySize = std::map<double, Table>;
 using TablesByCoupling = std::map<double, TablesBySize>;
 
 /// The last word of a parameter, which for `size` is Ns.
-double header_number(const Table& table, const std::string& name) {
+double last_number(const Table& table, const std::string& name) {
     const std::string text = find_parameter(table.header.parameters, name).value_or("");
     const std::optional<double> number = parse_number(text.substr(text.rfind(' ') + 1));
     if (!number || !std::isfinite(*number))
@@ -35,7 +35,7 @@ TablesByCoupling read_speedups(const Run& own, const std::vector<std::string>& n
         const Table table = read_table(path);
         require_same_model(path, table.header.parameters, model);
         const auto [place, is_new] =
-            tables[header_number(table, "g")].emplace(header_number(table, "size"), table);
+            tables[last_number(table, "g")].emplace(last_number(table, "size"), table);
         if (!is_new && place->second.path != path)
             bad_input("%s and %s have the same g and Ns; compare only one of them",
                       place->second.path.c_str(), path.c_str());
@@ -52,10 +52,9 @@ double entry(const Table& table, const std::string& method, const std::string& c
 
 Series against_size(const TablesBySize& tables, const std::string& method,
                     const std::string& column, Style style, int colour) {
-    Series series{"", style, {}, {}, {}, colour};
+    Series series = empty_series("", style, colour);
     for (const auto& [size, table] : tables) {
-        series.x.push_back(size);
-        series.y.push_back(entry(table, method, column));
+        add_point(series, size, entry(table, method, column));
         if (column == "speedup") series.error.push_back(entry(table, method, "speedup_error"));
     }
     return series;
@@ -70,7 +69,7 @@ void add_joined(std::vector<Series>& series, const std::string& label, Series po
 
 Panel size_panel(const std::string& y_label, const std::vector<Series>& series) {
     std::vector<double> sizes;
-    for (const Series& curve : series) sizes.insert(sizes.end(), curve.x.begin(), curve.x.end());
+    for (const Series& one : series) sizes.insert(sizes.end(), one.x.begin(), one.x.end());
     const auto [smallest, largest] = std::ranges::minmax(sizes);
     return {{"lattice size N", false, smallest - 2, largest + 2},
             logarithmic_y_axis(y_label, series),

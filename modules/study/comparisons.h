@@ -3,7 +3,7 @@
 #pragma once
 
 #include "opencusp/job.h"
-#include "opencusp/plot.h"
+#include "report/output.h"
 #include "study/methods.h"
 
 namespace opencusp {
@@ -48,26 +48,21 @@ struct Study {
 Parameters part_parameters(const StudyParameters& parameters, Part part, int cnfg);
 
 /// Writes <dat_dir>/<name>.<kind>.dat, with the common parameters first. On rank 0 alone.
-void save_table(Study& study, const std::string& kind, TableHeader header,
-                const std::vector<Row>& rows, const std::vector<std::string>& labels = {});
+void save_table(Study& study, const std::string& kind, const Parameters& own,
+                const std::vector<NamedRow>& rows, const std::string& label_column = "");
 
 /// Draws <plot_dir>/<name>.<kind>. On rank 0 alone.
 void save_plot(Study& study, const std::string& kind, const Plot& plot);
-
-/// A logarithmic axis that holds all points of the series, and their errors, with some room.
-Axis logarithmic_y_axis(const std::string& label, const std::vector<Series>& series);
 
 // ---- The parts on one configuration
 
 struct LoadedConfiguration {
     int number = 0;
+    std::string title;  ///< "16x8, g = 50, Lm = 4, g50N8n1"
     Bosons fields;
     Dirac dirac;
     DenseMatrix ratio{};  ///< 1 - B O^-1 on rank 0, if a part needs it
 };
-
-/// "16x8, g = 50, Lm = 4, g50N8n1"
-std::string cnfg_text(const Study& study, const LoadedConfiguration& cnfg);
 
 /// A method that is ready to sample on the configuration.
 Estimator prepare_estimator(const Study& study, const LoadedConfiguration& cnfg,

@@ -12,8 +12,6 @@ constexpr int coarse_bins = 23;
 constexpr const char* sample_label = "sample of T = Tr(1 − B O⁻¹)";
 constexpr const char* density_label = "probability density";
 
-enum Colour { blue, red, green, pink, orange, black = 7 };
-
 Axis sample_axis(double centre, double reach) {
     return {sample_label, false, centre - reach, centre + reach};
 }
@@ -25,31 +23,25 @@ Series histogram_on(const Axis& axis, const std::string& label, std::span<const 
 
 Series curve_on(const Axis& axis, const std::string& label, const Peak& peak, Colour colour) {
     constexpr int steps = 118;
-    Series curve{label, Style::line, {}, {}, {}, colour};
-    for (int k = 0; k <= steps; ++k) {
-        // The points crowd towards the peak, which may be narrow.
+    // The points crowd towards the peak, which may be narrow.
+    const auto x_at = [&](int k) {
         const double u = 2.0 * k / steps - 1;
-        const double end = (u < 0 ? axis.low : axis.high).value();
-        curve.x.push_back(peak.centre + u * u * (end - peak.centre));
-        curve.y.push_back(peak_at(peak, curve.x.back()));
-    }
-    return curve;
+        return peak.centre + u * u * ((u < 0 ? axis.low : axis.high).value() - peak.centre);
+    };
+    return curve(label, Style::line, colour, steps, x_at,
+                 [&](double x) { return peak_at(peak, x); });
 }
 
 /// A table with one named number in each row.
 void save_quantities(Study& study, const LoadedConfiguration& cnfg, const std::string& kind,
                      const std::vector<std::pair<std::string, double>>& quantities) {
-    std::vector<Row> rows;
-    std::vector<std::string> labels;
+    std::vector<NamedRow> rows;
     for (const auto& [name, value] : quantities) {
         announce(study.job, format("%-24s %.12g", name.c_str(), value));
-        labels.push_back(name);
-        rows.push_back({value});
+        rows.push_back({{{"value", value}}, name});
     }
-    save_table(
-        study, kind,
-        {part_parameters(study.parameters, Part::histograms, cnfg.number), {"quantity", "value"}},
-        rows, labels);
+    save_table(study, kind, part_parameters(study.parameters, Part::histograms, cnfg.number), rows,
+               "quantity");
 }
 
 // ---- All samples of mubw
@@ -116,18 +108,16 @@ void save_bases(Study& study, const LoadedConfiguration& cnfg,
         format("a = 0: %.3g", variances[0]), Style::points, {0}, {variances[0]}, {}, red};
     std::vector<Series> series{{"other bases"}, {"bases of mubq"}, first};
     series[1].colour = orange;
-    std::vector<Row> rows;
+    std::vector<NamedRow> rows;
     for (std::size_t a = 0; a < variances.size(); ++a) {
         const bool is_quiet = std::ranges::binary_search(quiet, a);
-        rows.push_back({static_cast<double>(a), variances[a], is_quiet ? 1.0 : 0.0});
-        if (a == 0) continue;
-        series[is_quiet].x.push_back(static_cast<double>(a) / variances.size());
-        series[is_quiet].y.push_back(variances[a]);
+        rows.push_back({{{"a", a}, {"variance", variances[a]}, {"quiet", is_quiet}}});
+        if (a > 0)
+            add_point(series[is_quiet], static_cast<double>(a) / variances.size(), variances[a]);
     }
-    save_table(study, "bases",
-               {{{"cnfg", std::to_string(cnfg.number)}}, {"a", "variance", "quiet"}}, rows);
+    save_table(study, "bases", {{"cnfg", std::to_string(cnfg.number)}}, rows);
     save_plot(study, "bases",
-              {"The variance of mubw, basis by basis (" + cnfg_text(study, cnfg) + ")",
+              {"The variance of mubw, basis by basis (" + cnfg.title + ")",
                {{{"basis, a / p", false, -0.02, 1.02},
                  logarithmic_y_axis("variance in the basis", series),
                  series}}});
@@ -157,7 +147,7 @@ void describe_mubw(Study& study, const LoadedConfiguration& cnfg) {
                      {"variance_of_a0", by_basis[0]},
                      {"variance_without_a0", rest.m2 / static_cast<double>(rest.count)},
                      {"kurtosis_without_a0", excess_kurtosis(rest)}});
-    draw_mubw(study, cnfg_text(study, cnfg), samples, peaks);
+    draw_mubw(study, cnfg.title, samples, peaks);
     save_bases(study, cnfg, by_basis);
 }
 
@@ -192,7 +182,7 @@ void describe_gauss(Study& study, const LoadedConfiguration& cnfg, const Probes&
     points.colour = black;
     save_plot(
         study, "figure4",
-        {"Samples of gauss (" + cnfg_text(study, cnfg) + ")",
+        {"Samples of gauss (" + cnfg.title + ")",
          {{x,
            {density_label, false, 0},
            {histogram_on(x, format("%zu from eigenvalues", samples.size()), samples),
@@ -203,12 +193,12 @@ void describe_gauss(Study& study, const LoadedConfiguration& cnfg, const Probes&
 }  // namespace
 
 void study_mubw_samples(Study& study, const LoadedConfiguration& cnfg) {
-    announce(study.job, "\nAll samples of mubw (" + cnfg_text(study, cnfg) + ")");
+    announce(study.job, "\nAll samples of mubw (" + cnfg.title + ")");
     on_root(study.job.team, [&] { describe_mubw(study, cnfg); });
 }
 
 void study_gauss_samples(Study& study, const LoadedConfiguration& cnfg) {
-    announce(study.job, "\nSamples of gauss (" + cnfg_text(study, cnfg) + ")");
+    announce(study.job, "\nSamples of gauss (" + cnfg.title + ")");
     const Estimator gauss = prepare_estimator(study, cnfg, method_named("gauss"));
     const std::vector<double> solved =
         draw_samples(gauss, {0, study.parameters.gauss_solves}, study.job.lattice.across);

@@ -86,6 +86,10 @@ void study_configuration(Study& study, int number) {
     Job& job = study.job;
     LoadedConfiguration cnfg;
     cnfg.number = number;
+    std::string fields = format("%sn%d", study.ensemble.name.c_str(), number);
+    if (study.ensemble.source == Source::vacuum) fields = "vacuum";
+    if (study.ensemble.source == Source::gaussian) fields = "Gaussian fields";
+    cnfg.title = point_title(job.run) + ", " + fields;
     share_errors(job.team, [&] {
         cnfg.fields = load_configuration(job.lattice, job.run, study.ensemble, number);
         const ChainLabel label = chain_label(job.run, study.ensemble, number, cnfg.fields);

@@ -16,9 +16,7 @@ Series variances_of_means(const Study& study, const Estimator& estimator) {
         const std::vector<double> means =
             block_means(draw_samples(estimator, numbers, study.job.lattice.across), length);
         const Moments variances = moments_of(block_variances(means, parameters.samples));
-        points.x.push_back(length);
-        points.y.push_back(variances.mean);
-        points.error.push_back(standard_error(variances));
+        add_point(points, length, variances.mean, standard_error(variances));
     }
     return points;
 }
@@ -31,24 +29,22 @@ LineFit fit_power_law(Series points) {
 }
 
 Series power_law(const Series& points, Style style, double factor, double power) {
-    Series curve{"", style, points.x, {}, {}, points.colour};
-    for (const double x : points.x) curve.y.push_back(factor * std::pow(x, power));
-    return curve;
+    Series line = empty_series("", style, points.colour);
+    for (const double x : points.x) add_point(line, x, factor * std::pow(x, power));
+    return line;
 }
 
 }  // namespace
 
 void study_scaling(Study& study, const LoadedConfiguration& cnfg) {
-    announce(study.job, "\nMeans of N_s samples of Tr O^+ O (" + cnfg_text(study, cnfg) +
+    announce(study.job, "\nMeans of N_s samples of Tr O^+ O (" + cnfg.title +
                             format(")\n%-8s %14s %16s", "method", "slope", "exact variance"));
     DenseMatrix normal;
     on_first_group(study,
                    [&] { normal = dense_matrix(study.job.lattice, normal_operator(cnfg.dirac)); });
 
-    TableHeader header{part_parameters(study.parameters, Part::scaling, cnfg.number),
-                       {"method", "nsrc", "variance", "error", "exact_variance"}};
-    std::vector<Row> rows;
-    std::vector<std::string> labels;
+    Parameters header = part_parameters(study.parameters, Part::scaling, cnfg.number);
+    std::vector<NamedRow> rows;
     std::vector<Series> series;
     int colour = 0;
     for (const std::string name : {"mubw", "gauss", "z4"}) {
@@ -61,12 +57,14 @@ void study_scaling(Study& study, const LoadedConfiguration& cnfg) {
             const LineFit fit = fit_power_law(points);
             const std::string slope = value_with_error(fit.slope, fit.slope_error);
             announce(study.job, format("%-8s %14s %16.6g", name.c_str(), slope.c_str(), exact));
-            header.parameters.push_back({"slope_" + name, number_text(fit.slope)});
-            header.parameters.push_back({"slope_error_" + name, number_text(fit.slope_error)});
-            for (std::size_t k = 0; k < points.x.size(); ++k) {
-                rows.push_back({points.x[k], points.y[k], points.error[k], exact / points.x[k]});
-                labels.push_back(name);
-            }
+            header.push_back({"slope_" + name, number_text(fit.slope)});
+            header.push_back({"slope_error_" + name, number_text(fit.slope_error)});
+            for (std::size_t k = 0; k < points.x.size(); ++k)
+                rows.push_back({{{"nsrc", points.x[k]},
+                                 {"variance", points.y[k]},
+                                 {"error", points.error[k]},
+                                 {"exact_variance", exact / points.x[k]}},
+                                name});
             points.label = format("%s, slope %s", name.c_str(), slope.c_str());
             series.push_back(points);
             series.push_back(power_law(points, Style::line, std::exp(fit.intercept), fit.slope));
@@ -74,11 +72,11 @@ void study_scaling(Study& study, const LoadedConfiguration& cnfg) {
         });
     }
     on_root(study.job.team, [&] {
-        save_table(study, "scaling", header, rows, labels);
+        save_table(study, "scaling", header, rows, "method");
         const Axis x{"samples in the mean, N_s", true, 0.8, 1.25 * series[0].x.back()};
         const Axis y =
             logarithmic_y_axis("variance of the mean (lines: fit; dashed: exact)", series);
-        save_plot(study, "figure1", {"Tr O⁺O (" + cnfg_text(study, cnfg) + ")", {{x, y, series}}});
+        save_plot(study, "figure1", {"Tr O⁺O (" + cnfg.title + ")", {{x, y, series}}});
     });
 }
 

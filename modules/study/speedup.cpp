@@ -49,7 +49,7 @@ Observable chain_average(const Table& costs, const std::vector<double>& values) 
     return average({History{{numbers.begin(), numbers.end()}, values}});
 }
 
-Observable column_average(const Table& costs, const std::string& column) {
+Observable cost_average(const Table& costs, const std::string& column) {
     return chain_average(costs, table_column(costs, column));
 }
 
@@ -72,10 +72,10 @@ Observable ensemble_variance(const Table& costs, int nsrc) {
 /// mubw mostly miss its tails, but z4 has the same variance and no tails. And for gauss,
 /// |H|^2 = |H - 1|^2 + 2 Tr H - n, where only the small first term is noisy.
 Observable method_variance(const Table& costs, const std::string& name, double n) {
-    if (name == "mubw") return column_average(costs, "variance_z4");
-    if (name != "gauss") return column_average(costs, "variance_" + name);
-    const Observable fair = column_average(costs, "variance_gauss-fair");
-    const Observable trace = column_average(costs, "trace_default");
+    if (name == "mubw") return cost_average(costs, "variance_z4");
+    if (name != "gauss") return cost_average(costs, "variance_" + name);
+    const Observable fair = cost_average(costs, "variance_gauss-fair");
+    const Observable trace = cost_average(costs, "trace_default");
     return derived(fair.value + 2 * trace.value - n, {1, 2}, {fair, trace});
 }
 
@@ -90,8 +90,8 @@ Cost method_cost(const Table& costs, const std::string& name, double n, double V
     Cost cost{method_variance(costs, name, n)};
     cost.nsrc = V_RHMC > 0 ? rule_factor * cost.variance.value / V_RHMC : NAN;
     cost.whole = std::ceil(cost.nsrc);
-    cost.seconds = column_average(costs, "setup_" + name).value +
-                   cost.whole * column_average(costs, "sample_" + name).value;
+    cost.seconds = cost_average(costs, "setup_" + name).value +
+                   cost.whole * cost_average(costs, "sample_" + name).value;
     return cost;
 }
 
@@ -105,16 +105,21 @@ void save_speedups(Study& study, const Table& costs) {
                          "by variance", "by N_s", "by time"));
 
     const Cost gauss = method_cost(costs, "gauss", n, V_RHMC.value);
-    std::vector<Row> rows;
-    std::vector<std::string> labels;
+    std::vector<NamedRow> rows;
     for (const Method& method : timed_methods()) {
         const Cost cost = method_cost(costs, method.name, n, V_RHMC.value);
         const Estimate variance = gamma_method(cost.variance);
         const Estimate speedup = gamma_method(quotient(gauss.variance, cost.variance));
-        labels.push_back(method.name);
-        rows.push_back({variance.value, variance.error, cost.nsrc, cost.whole, cost.seconds,
-                        speedup.value, speedup.error, gauss.whole / cost.whole,
-                        gauss.seconds / cost.seconds});
+        rows.push_back({{{"variance", variance.value},
+                         {"variance_error", variance.error},
+                         {"nsrc", cost.nsrc},
+                         {"nsrc_whole", cost.whole},
+                         {"seconds", cost.seconds},
+                         {"speedup", speedup.value},
+                         {"speedup_error", speedup.error},
+                         {"speedup_whole", gauss.whole / cost.whole},
+                         {"speedup_time", gauss.seconds / cost.seconds}},
+                        method.name});
         announce(job,
                  format("%-17s %13s %7.0f %10.1f %14s %9.1f %9.1f", method.name.c_str(),
                         value_with_error(variance.value, variance.error).c_str(), cost.whole,
@@ -122,12 +127,10 @@ void save_speedups(Study& study, const Table& costs) {
                         gauss.whole / cost.whole, gauss.seconds / cost.seconds));
     }
     save_table(study, "speedup",
-               {{{"configurations", std::to_string(row_count(costs))},
-                 {"V_RHMC", number_text(V_RHMC.value)},
-                 {"V_RHMC_error", number_text(V_RHMC.error)}},
-                {"method", "variance", "variance_error", "nsrc", "nsrc_whole", "seconds", "speedup",
-                 "speedup_error", "speedup_whole", "speedup_time"}},
-               rows, labels);
+               {{"configurations", std::to_string(row_count(costs))},
+                {"V_RHMC", number_text(V_RHMC.value)},
+                {"V_RHMC_error", number_text(V_RHMC.error)}},
+               rows, "method");
     if (!(V_RHMC.value > 2 * V_RHMC.error))
         announce_warning(job,
                          "V_RHMC is within two errors of 0, so N_s and the times mean little; "

@@ -1,13 +1,11 @@
 // The limits are such that a healthy run with twenty observables draws a warning a few times in a
 // hundred, even if it is short (`make check-warnings`).
-#include "analysis/diagnosis.h"
+#include "stats/diagnosis.h"
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <limits>
-
-#include "stats/chains.h"
+#include <map>
 
 namespace opencusp {
 namespace {
@@ -17,8 +15,6 @@ constexpr double least_length = 25;
 
 /// Noise alone gives a few dozen nearly independent measurements a tau_int up to this.
 constexpr double chance_tau = 3;
-
-constexpr double drift_limit = 4;
 
 bool is_two_valued(const History& history) {
     const auto [low, high] = std::ranges::minmax(history.value);
@@ -149,22 +145,6 @@ bool diagnose_standstill(const History& history, const std::string& chain,
             chain.c_str(), column.c_str(), unit.c_str(), std::to_string(still.first).c_str(),
             std::to_string(still.last).c_str(), still.length, history.value.size()));
     return still.length > 0;
-}
-
-Parameters warning_parameters(const Warnings& warnings) {
-    Parameters parameters;
-    for (std::string warning : warnings) {
-        std::ranges::replace_if(
-            warning, [](char c) { return c == '\n' || c == '\r'; }, ' ');
-        parameters.push_back({format("warning_%zu", parameters.size() + 1), warning});
-    }
-    return parameters;
-}
-
-void print_warnings(const Warnings& warnings) {
-    std::fflush(stdout);
-    for (const std::string& warning : warnings)
-        std::fprintf(stderr, "warning: %s\n", warning.c_str());
 }
 
 }  // namespace opencusp

@@ -1,9 +1,15 @@
 // Signs that an error cannot be trusted.
 #pragma once
 
-#include "analysis/numbered.h"
+#include "opencusp/utils.h"
+#include "stats/chains.h"
 
 namespace opencusp {
+
+using Warnings = std::vector<std::string>;
+
+/// A chain drifts if its `drift_significance` exceeds this.
+constexpr double drift_limit = 4;
 
 struct Average {
     NamedObservable named;
@@ -33,10 +39,5 @@ void diagnose_weights(const Samples& weights, const std::string& subject, Warnin
 /// `unit` is what the numbers count.
 bool diagnose_standstill(const History& history, const std::string& chain,
                          const std::string& column, const std::string& unit, Warnings& warnings);
-
-/// warning_1, warning_2, ... for the header of a table.
-Parameters warning_parameters(const Warnings& warnings);
-
-void print_warnings(const Warnings& warnings);
 
 }  // namespace opencusp

@@ -1,8 +1,10 @@
-#include "scan/fits.h"
+#include "extrapolation/fits.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+
+#include "discretisations/discretisation.h"
 
 namespace opencusp {
 namespace {
@@ -15,10 +17,9 @@ constexpr double coarsest_spacing = 1;
 
 std::optional<LinearFit> fit_couplings(const Spacing& spacing, int order, double g_min) {
     std::vector<Datum> data;
-    for (const PointValue& value : spacing.values)
-        if (value.g >= g_min)
-            data.push_back({coupling_terms(value.g, order), value.estimate.f - 4 * value.g,
-                            value.estimate.error});
+    for (const CuspValue& value : spacing.values)
+        if (const double g = value.run.model.g; g >= g_min)
+            data.push_back({coupling_terms(g, order), value.f - tree_cusp_anomaly(g), value.error});
     return fit_linear(data);
 }
 
@@ -69,8 +70,8 @@ std::string badness(const LinearFit& fit) {
     return format("chi^2/dof = %.1f/%d, Q = %.1g", fit.chi_squared, fit.freedom, fit.Q);
 }
 
-std::string objection_to(const Extrapolation& approach, const std::vector<const Spacing*>& used) {
-    if (!approach.limit)
+std::string objection_to(const Extrapolation& lattices, const std::vector<const Spacing*>& used) {
+    if (!lattices.limit)
         return format("the fit in the spacing needs 3 lattices with a fit in 1/g, and there %s %zu",
                       used.size() == 1 ? "is" : "are", used.size());
     for (const Spacing* spacing : used) {
@@ -80,14 +81,14 @@ std::string objection_to(const Extrapolation& approach, const std::vector<const 
                           spacing->size[dir_s]);
         if (fit.Q < least_Q) return format("the fit in 1/g at N = %d is bad", spacing->size[dir_s]);
     }
-    if (approach.limit->freedom == 0)
+    if (lattices.limit->freedom == 0)
         return "no lattice is left to test the fit in the spacing; add an Ns";
-    if (approach.limit->Q < least_Q) return "the fit in the spacing is bad";
+    if (lattices.limit->Q < least_Q) return "the fit in the spacing is bad";
     if (used.front()->model.m > coarsest_spacing)
         return format(
             "N = %d has a m = %.2g, which is too coarse for the form of the fit; raise Ns_min",
             used.front()->size[dir_s], used.front()->model.m);
-    if (std::isnan(systematic_error(approach.truncation)))
+    if (std::isnan(systematic_error(lattices.truncation)))
         return "the values of g are too close together to test the fits in 1/g";
     return "";
 }
@@ -104,41 +105,42 @@ std::vector<double> spacing_terms(double Ns) {
     return {1, 1 / (Ns * Ns), std::log(Ns) / (Ns * Ns)};
 }
 
-void extrapolate(const Scan& scan, Extrapolation& approach) {
-    const char* const name = approach.discretisation.c_str();
+void extrapolate(Extrapolation& lattices) {
+    const auto [order, g_min, Ns_min] = lattices.choices;
+    const char* const name = discretisation_of(lattices.spacings.front().model).name.c_str();
     std::vector<const Spacing*> used;
-    for (Spacing& spacing : approach.spacings) {
-        spacing.fit = fit_couplings(spacing, scan.order, scan.g_min);
+    for (Spacing& spacing : lattices.spacings) {
+        spacing.fit = fit_couplings(spacing, order, g_min);
         if (!spacing.fit) continue;
-        if (spacing.size[dir_s] >= scan.Ns_min) used.push_back(&spacing);
+        if (spacing.size[dir_s] >= Ns_min) used.push_back(&spacing);
         if (spacing.fit->Q < least_Q)
-            approach.bad_fits.push_back(
+            lattices.bad_fits.push_back(
                 format("%s: the fit in 1/g at N = %d is bad (%s). Raise order or g_min in [Scan]",
                        name, spacing.size[dir_s], badness(*spacing.fit).c_str()));
     }
-    approach.limit = fit_limit(used, scan.order, scan.g_min);
-    if (const std::optional<LinearFit>& limit = approach.limit) {
+    lattices.limit = fit_limit(used, order, g_min);
+    if (const std::optional<LinearFit>& limit = lattices.limit) {
         if (limit->Q < least_Q)
-            approach.bad_fits.push_back(
+            lattices.bad_fits.push_back(
                 format("%s: the fit in the spacing is bad (%s). Raise Ns_min in [Scan]", name,
                        badness(*limit).c_str()));
-        approach.truncation.spacing = spacing_error(used, *limit);
-        if (const auto fit = fit_limit({used.begin() + 1, used.end()}, scan.order, scan.g_min))
-            approach.variants.emplace_back(format("without N = %d", used.front()->size[dir_s]),
+        lattices.truncation.spacing = spacing_error(used, *limit);
+        if (const auto fit = fit_limit({used.begin() + 1, used.end()}, order, g_min))
+            lattices.variants.emplace_back(format("without N = %d", used.front()->size[dir_s]),
                                            *fit);
-        if (const auto fit = fit_limit(used, scan.order + 1, scan.g_min);
+        if (const auto fit = fit_limit(used, order + 1, g_min);
             fit && fit->freedom == limit->freedom) {
-            approach.variants.emplace_back(format("with a term in 1/g^%d", scan.order + 1), *fit);
-            approach.truncation.coupling = coupling_error(*limit, *fit);
+            lattices.variants.emplace_back(format("with a term in 1/g^%d", order + 1), *fit);
+            lattices.truncation.coupling = coupling_error(*limit, *fit);
         }
     }
-    approach.objection = objection_to(approach, used);
+    lattices.objection = objection_to(lattices, used);
 }
 
-double limit_error(const Extrapolation& approach) {
-    if (!approach.limit) return NAN;
-    const double systematic = systematic_error(approach.truncation);
-    return std::hypot(parameter_error(*approach.limit, 0), std::isnan(systematic) ? 0 : systematic);
+double limit_error(const Extrapolation& lattices) {
+    if (!lattices.limit) return NAN;
+    const double systematic = systematic_error(lattices.truncation);
+    return std::hypot(parameter_error(*lattices.limit, 0), std::isnan(systematic) ? 0 : systematic);
 }
 
 double one_loop_limit(Extent size, double Lm) {
@@ -152,10 +154,6 @@ double one_loop_limit(Extent size, double Lm) {
     }
     const std::optional<LinearFit> fit = fit_linear(data);
     return fit ? fit->parameters[0] : NAN;
-}
-
-double string_one_loop() {
-    return -3 * std::numbers::ln2 / std::numbers::pi;
 }
 
 }  // namespace opencusp
