@@ -4,7 +4,7 @@
 #include "discretisations/discretisation.h"
 #include "opencusp/dirac.h"
 #include "support/peak.h"
-#include "trace/free_traces.h"
+#include "trace/subtraction.h"
 
 using namespace opencusp;
 

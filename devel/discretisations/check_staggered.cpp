@@ -1,7 +1,7 @@
 // staggered against independent data, and its identities.
 #include <cmath>
 
-#include "dirac/defined.h"
+#include "dirac/operator.h"
 #include "discretisations/operators.h"
 #include "opencusp/archive.h"
 #include "opencusp/observables.h"

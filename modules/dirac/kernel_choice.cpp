@@ -1,5 +1,5 @@
 // The comparison of the tuned kernels with the cell.
-#include "dirac/kernel_choice.h"
+#include "dirac/operator.h"
 
 #include "dirac/plain_kernel.h"
 #include "model/tuned.h"

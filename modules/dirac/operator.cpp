@@ -1,9 +1,8 @@
 // O and B on a configuration: the choice of a kernel, and its sweep over the lattice.
 #include <algorithm>
 
-#include "dirac/defined.h"
+#include "dirac/operator.h"
 #include "dirac/plain_kernel.h"
-#include "dirac/single.h"
 
 namespace opencusp {
 namespace {
@@ -124,7 +123,7 @@ void apply_mass_term(const Dirac& dirac, const Spinor& in, Spinor& out) {
     std::optional<Dirac>& B = dirac.parts->B;
     if (!B) {
         const Kernels<double>* const tuned = dirac.parts->tuned;
-        B = make_stencil(dirac.model, dirac.parts->fields, discretisation_of(dirac.model).cell->B,
+        B = make_stencil(dirac.model, dirac.parts->fields, cell_of(dirac.model).B,
                          tuned ? &tuned->B : nullptr, tuned);
     }
     apply_dirac(*B, in, out);

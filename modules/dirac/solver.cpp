@@ -1,7 +1,7 @@
 // Solving O x = source: three methods, from the fastest to the surest.
 #include <algorithm>
 
-#include "dirac/single.h"
+#include "dirac/operator.h"
 #include "discretisations/discretisation.h"
 #include "linsolv/bicgstab.h"
 #include "opencusp/dirac.h"
@@ -9,14 +9,10 @@
 namespace opencusp {
 namespace {
 
-LinearOperator as_operator(const Dirac& dirac) {
-    return [&dirac](const Spinor& in, Spinor& out) { apply_dirac(dirac, in, out); };
-}
-
 SolveReport solve_by_bicgstab(const DiracSolver& solver, const Spinor& source, Spinor& x,
                               int patience) {
     const PreconditionedOperator op{
-        as_operator(solver.dirac),
+        dirac_as_operator(solver.dirac),
         [&](const auto& in, auto& out) { apply_dirac(solver.dirac_single, in, out); },
         [&](const auto& in, auto& out) { apply_local_inverse(solver.preconditioner, in, out); }};
     return bicgstab(op, source, x, solver.parameters.stop, patience, solver.work);
@@ -50,7 +46,7 @@ SolveReport solve_normal_form(const DiracSolver& solver, const Spinor& source, S
         apply_dirac_adjoint(solver.dirac, in, out);
     };
     const SolveReport report =
-        cg_normal(as_operator(solver.dirac), O_adjoint, source, x, solver.parameters.stop);
+        cg_normal(dirac_as_operator(solver.dirac), O_adjoint, source, x, solver.parameters.stop);
     require_converged(report, solver.parameters.stop, "CG on O+ O");
     return report;
 }

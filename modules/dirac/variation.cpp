@@ -9,7 +9,7 @@
 
 #include "dirac/kernel.h"
 #include "dirac/lanes.h"
-#include "dirac/single.h"
+#include "dirac/operator.h"
 
 namespace opencusp {
 namespace {

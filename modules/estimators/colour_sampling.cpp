@@ -66,7 +66,7 @@ void take_samples_up_to(ColourSampler& sampler, std::int64_t samples) {
 TraceOutcome sample_independently(ColourSampler sampler, std::int64_t goal, std::int64_t limit,
                                   double tolerance) {
     const VectorSpace& space = sampler.problem->space;
-    on_all_ranks(space, [&] {
+    share_errors(space.comm, [&] {
         sampler.entries.resize(space.indices.size());
         sampler.terms.resize(sampler.colouring->start.size() - 1);
     });
@@ -105,20 +105,19 @@ double deflate(const TraceProblem& problem, const Workspace& work) {
 
 Colouring make_colouring(const VectorSpace& space, std::span<const std::uint32_t> colours) {
     const double highest = colours.empty() ? 0 : *std::max_element(colours.begin(), colours.end());
-    const auto range = static_cast<std::size_t>(
-        1 + (space.comm == MPI_COMM_NULL ? highest : global_max(space.comm, highest)));
+    const auto range = static_cast<std::size_t>(1 + global_max(space.comm, highest));
     std::vector<double> population;
-    on_all_ranks(space, [&] { population.resize(range); });
+    share_errors(space.comm, [&] { population.resize(range); });
     for (const std::uint32_t colour : colours) ++population[colour];
 
     Colouring colouring;
     std::vector<std::size_t> next;  // where the next entry of each colour goes
-    on_all_ranks(space, [&] {
+    share_errors(space.comm, [&] {
         next.resize(range);
         std::exclusive_scan(population.begin(), population.end(), next.begin(), 0.0);
     });
-    sum_over_ranks(space, population);
-    on_all_ranks(space, [&] {
+    global_sum(space.comm, population);
+    share_errors(space.comm, [&] {
         for (std::size_t colour = 0; colour < range; ++colour)
             if (population[colour] > 0 || range == 1) colouring.start.push_back(next[colour]);
         colouring.start.push_back(space.indices.size());

@@ -99,7 +99,7 @@ double scatter_of_probes(const VectorSpace& space, SiteVectors sites, double dia
             for (std::int64_t s = 0; s < S; ++s)
                 Z.column(t)[s] +=
                     std::conj(sites.v[i + s]) * (sites.y[i + t] - diagonal * sites.v[i + t]);
-    sum_over_ranks(space, as_doubles(Z.data));
+    global_sum(space.comm, as_doubles(Z.data));
     double square = 0;
     for (std::int64_t t = 0; t < S; ++t)
         for (std::int64_t s = 0; s < S; ++s)
@@ -124,10 +124,10 @@ void add_colour(const VectorSpace& space, SiteVectors sites, ColourNoise& noise)
             for (std::int64_t s = 0; s < S; ++s)
                 G.column(t)[s] += residual * site.v[s] * std::conj(site.v[t]);
     }
-    sum_over_ranks(space, sums);
-    sum_over_ranks(space, as_doubles(G.data));
+    global_sum(space.comm, sums);
+    global_sum(space.comm, as_doubles(G.data));
     double by_pairs = residuals_over_sines(sites, G, residuals);
-    sum_over_ranks(space, {&by_pairs, 1});
+    global_sum(space.comm, {&by_pairs, 1});
 
     const Wide weight = unit * unit * S / (S - 1);
     noise.trace += unit * trace;
@@ -172,7 +172,7 @@ TraceOutcome sample_jointly(const TraceProblem& problem, const Colouring& colour
         const std::int64_t end = std::min(first + group, colours);
         const std::size_t offset = colouring.start[first];
         const std::size_t size = colouring.start[end] - offset;
-        on_all_ranks(space, [&] { storage.resize(2 * size * S); });
+        share_errors(space.comm, [&] { storage.resize(2 * size * S); });
         const SiteVectors sites{static_cast<std::size_t>(S), std::span(storage).first(size * S),
                                 std::span(storage).last(size * S)};
         draw_unit_vectors(problem, gaussian, std::span(colouring.indices).subspan(offset, size),

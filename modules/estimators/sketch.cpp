@@ -25,7 +25,7 @@ RangeFactors sketch_range(const TraceProblem& problem, Vectors Q, Vectors work) 
     prepare_blas(space);
     const Probes probes = make_probes(ProbeKind::gauss, space.n);
     std::vector<Complex> entries;
-    on_all_ranks(space, [&] { entries.resize(space.indices.size()); });
+    share_errors(space.comm, [&] { entries.resize(space.indices.size()); });
     const auto draw = [&](std::uint64_t number, Vectors x) {
         fill_probe(probes, {{problem.seed, problem.matrix, number}}, space.indices, entries);
         put_entries(space, entries, {}, std::numbers::sqrt2, x);

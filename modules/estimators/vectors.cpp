@@ -45,7 +45,7 @@ std::vector<double> packed_overlaps(const VectorSpace& space, Vectors x, Vectors
     std::vector<double> packed(x.count * y.count * (space.real ? 1 : 2));
     add_product(space.real, 1, true, x.data, y.data, packed.data(), x.count, space.indices.size(),
                 y.count);
-    sum_over_ranks(space, packed);
+    global_sum(space.comm, packed);
     return packed;
 }
 
@@ -63,17 +63,6 @@ double length_of(const VectorSpace& space, Vectors x) {
 
 }  // namespace
 
-void on_all_ranks(const VectorSpace& space, const std::function<void()>& work) {
-    if (space.comm != MPI_COMM_NULL)
-        share_errors(space.comm, work);
-    else if (const std::optional<Error> error = error_from(work))
-        throw Error(*error);
-}
-
-void sum_over_ranks(const VectorSpace& space, std::span<double> values) {
-    if (space.comm != MPI_COMM_NULL) global_sum(space.comm, values);
-}
-
 Vectors allocate_vectors(const VectorSpace& space, std::int64_t count,
                          std::vector<double>& storage) {
     const std::size_t length = space.indices.size() * (space.real ? 1 : 2);
@@ -88,7 +77,7 @@ Vectors allocate_vectors(const VectorSpace& space, std::int64_t count,
             "fewer products for XTrace.",
             std::to_string(count).c_str());
     // One more, so that an operator gets no null pointer on a rank without entries.
-    on_all_ranks(space, [&] { storage.assign(length * count + 1, 0); });
+    share_errors(space.comm, [&] { storage.assign(length * count + 1, 0); });
     return {storage.data(), count, length};
 }
 
@@ -102,8 +91,7 @@ void put_entries(const VectorSpace& space, std::span<const Complex> entries,
 double rescale(const VectorSpace& space, std::span<double> values) {
     double largest = std::numeric_limits<double>::min();
     for (const double value : values) largest = std::max(largest, std::abs(value));
-    if (space.comm != MPI_COMM_NULL) largest = global_max(space.comm, largest);
-    const double unit = std::exp2(std::logb(largest));
+    const double unit = std::exp2(std::logb(global_max(space.comm, largest)));
     for (double& value : values) value /= unit;
     return unit;
 }
@@ -123,7 +111,7 @@ std::vector<double> real_products(const VectorSpace& space, Vectors x, Vectors y
             products[k] += sum;
         }
     }
-    sum_over_ranks(space, products);
+    global_sum(space.comm, products);
     for (const double product : products)
         if (!std::isfinite(product))
             fail("a sample of the trace is not finite: the operator gave NaN or infinity");
@@ -131,7 +119,7 @@ std::vector<double> real_products(const VectorSpace& space, Vectors x, Vectors y
 }
 
 void prepare_blas(const VectorSpace& space) {
-    on_all_ranks(space, [&] {
+    share_errors(space.comm, [&] {
         if (space.indices.size() > INT_MAX)
             bad_input("deflation takes at most 2^31 - 1 entries on a rank; use more ranks");
         reserve_blas_buffer(exit_failure);

@@ -17,10 +17,6 @@ struct VectorSpace {
     bool real = false;
 };
 
-/// `share_errors` and `global_sum`, for a space that may have no communicator.
-void on_all_ranks(const VectorSpace& space, const std::function<void()>& work);
-void sum_over_ranks(const VectorSpace& space, std::span<double> values);
-
 /// Some vectors of a space, one after another. It does not own them.
 struct Vectors {
     double* data = nullptr;

@@ -3,7 +3,6 @@
 #include <numbers>
 
 #include "dirac/kernel.h"
-#include "exact/gradient.h"
 #include "exact/ring.h"
 #include "exact/root.h"
 
@@ -82,7 +81,7 @@ double exact_trace(const Dirac& dirac) {
 
 double exact_trace_and_gradient(const Dirac& dirac, double weight, Bosons& gradient) {
     const Lattice& lattice = *gradient.lattice;
-    const PullBack& pull_back = discretisation_of(dirac.model).cell->pull_back;
+    const PullBack& pull_back = cell_of(dirac.model).pull_back;
     const auto first_sum = [&](std::int64_t site) { return 1 + site * pull_back.seeds; };
     Ring ring = ring_for_trace(dirac);
     ring.sums.resize(first_sum(lattice.volume));

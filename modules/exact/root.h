@@ -1,6 +1,7 @@
-// What the files of this module share: above all, handing work to rank 0 of a lattice.
+// More than exact.h offers: above all, handing work to rank 0 of a lattice.
 #pragma once
 
+#include "dirac/operator.h"
 #include "opencusp/exact.h"
 
 namespace opencusp {
@@ -8,14 +9,6 @@ namespace opencusp {
 /// Where a spinor stores the component 4 block + i of a site.
 constexpr int component_slot(int component) {
     return spinor_slot(component / 4, component % 4);
-}
-
-inline LinearOperator dirac_as_operator(const Dirac& dirac) {
-    return [&dirac](const Spinor& in, Spinor& out) { apply_dirac(dirac, in, out); };
-}
-
-inline LinearOperator mass_as_operator(const Dirac& dirac) {
-    return [&dirac](const Spinor& in, Spinor& out) { apply_mass_term(dirac, in, out); };
 }
 
 /// The whole field in the order of the global sites on rank 0, and nothing elsewhere. Collective.
@@ -39,5 +32,9 @@ void for_each_stencil_element(const Lattice& lattice, const LinearOperator& A,
 
 /// Bad input unless rank 0 has `bytes` of memory for `what`. Collective.
 void require_root_memory(const Lattice& lattice, double bytes, const char* what);
+
+/// `exact_trace`, whose elimination also adds weight Re Tr(O^-1 dO/d(fields)) to `gradient`.
+/// Collective.
+double exact_trace_and_gradient(const Dirac& dirac, double weight, Bosons& gradient);
 
 }  // namespace opencusp

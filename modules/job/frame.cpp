@@ -4,11 +4,11 @@
 #include <ctime>
 #include <filesystem>
 
-#include "dirac/kernel_choice.h"
+#include "dirac/operator.h"
 #include "job/ensemble.h"
 #include "job/locks.h"
 #include "job/supervisor.h"
-#include "utils/group_errors.h"
+#include "utils/ranks.h"
 
 namespace opencusp {
 namespace {
@@ -25,8 +25,7 @@ Lattice divide_ranks(MPI_Comm comm, Input& input, Extent size, const JobPlan& pl
     const Section section = open_section(input, "Parallel", {"grid", "groups"});
     const std::vector<int> grid = read_integers(section, "grid", 2, {1, longest_side}, {0, 0});
     const Layout wanted{{grid[dir_t], grid[dir_s]}, read_integer(section, "groups", {1, 1e7}, 0)};
-    int ranks = 0;
-    MPI_Comm_size(comm, &ranks);
+    const int ranks = ranks_in(comm);
 
     Layout layout;
     const auto choose = [&](int most_groups) {

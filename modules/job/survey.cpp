@@ -6,7 +6,7 @@
 #include "job/supervisor.h"
 #include "job/survey_tables.h"
 #include "runs/file_names.h"
-#include "utils/group_errors.h"
+#include "utils/ranks.h"
 
 namespace opencusp {
 namespace {

@@ -70,12 +70,9 @@ int opencusp_trace(const opencusp_layout* layout, const opencusp_options* option
             sampler.Mx.resize(layout->local_size);
         });
         const MatrixAction M = [&](std::span<const Complex> in, std::span<Complex> out) {
-            share_errors(sampler.comm, [&] {
-                const int code = apply(reinterpret_cast<const double*>(in.data()),
-                                       reinterpret_cast<double*>(out.data()), context);
-                if (code != 0)
-                    fail("the operator returned %d on rank %d", code, rank_in(sampler.comm));
-            });
+            call_operator(sampler.comm, "operator", apply,
+                          reinterpret_cast<const double*>(in.data()),
+                          reinterpret_cast<double*>(out.data()), context);
             return 0;
         };
         const SampleRule rule{options->samples, options->tolerance, options->max_samples};

@@ -49,6 +49,15 @@ inline Status valid_result(std::int64_t samples, bool is_rough, int estimator, d
     return {};
 }
 
+/// Calls one of the caller's operators. If it fails on any rank, all throw.
+template <class Operator, class... Arguments>
+void call_operator(MPI_Comm comm, const char* name, Operator apply, Arguments... arguments) {
+    share_errors(comm, [&] {
+        if (const int code = apply(arguments...); code != 0)
+            fail("the %s returned %d on rank %d", name, code, rank_in(comm));
+    });
+}
+
 inline void require_running_mpi() {
     int initialised = 0;
     int finalised = 0;

@@ -151,7 +151,7 @@ void lay_out(const opencusp_task& task, VectorSpace& space) {
         MPI_Scan(MPI_IN_PLACE, &end, 1, MPI_UINT64_T, MPI_SUM, space.comm);
 
     std::uint64_t mismatch = 0;
-    on_all_ranks(space, [&] {
+    share_errors(space.comm, [&] {
         space.indices.resize(local_size);
         std::iota(space.indices.begin(), space.indices.end(), end - local_size);
         if (task.indices == nullptr) return;
@@ -169,28 +169,18 @@ void lay_out(const opencusp_task& task, VectorSpace& space) {
         bad_input("some global index is repeated, and another is missing");
 }
 
-/// Calls one of the caller's operators. If it fails on any rank, all throw.
-void call_operator(const VectorSpace& space, const char* name, opencusp_block_operator apply,
-                   void* context, Vectors in, Vectors out) {
-    on_all_ranks(space, [&] {
-        const int code = apply(in.count, in.data, out.data, context);
-        if (code != 0)
-            fail("the %s returned %d on rank %d", name, code,
-                 space.comm == MPI_COMM_NULL ? 0 : rank_in(space.comm));
-    });
-}
-
 TraceOutcome run_task(const opencusp_task& task, TraceProblem& problem) {
     const VectorSpace& space = problem.space;
     std::vector<double> storage;
     Vectors approximation;
     problem.apply = [&](Vectors in, Vectors out) {
-        call_operator(space, "operator", task.apply, task.context, in, out);
+        call_operator(space.comm, "operator", task.apply, in.count, in.data, out.data,
+                      task.context);
         if (task.subtract == nullptr) return;
         if (approximation.count < in.count)
             approximation = allocate_vectors(space, in.count, storage);
-        call_operator(space, "subtracted operator", task.subtract, task.subtract_context, in,
-                      approximation);
+        call_operator(space.comm, "subtracted operator", task.subtract, in.count, in.data,
+                      approximation.data, task.subtract_context);
         for (std::size_t k = 0; k < in.count * in.length; ++k) out.data[k] -= approximation.data[k];
     };
 
@@ -227,7 +217,7 @@ int opencusp_estimate(const opencusp_task* task, opencusp_outcome* outcome, size
             if (*ours.comm == MPI_COMM_NULL) bad_input("the communicator is MPI_COMM_NULL");
             problem.space.comm = *ours.comm;
         }
-        on_all_ranks(problem.space, [&] {
+        share_errors(problem.space.comm, [&] {
             if (outcome == nullptr) bad_input("the outcome is NULL");
             if (outcome_size < first_outcome_size || outcome_size > largest_struct)
                 bad_input("the outcome has a wrong size; give sizeof outcome");

@@ -36,7 +36,7 @@ double one_loop_mass_derivative(const FeynmanRules& rules, const Model& model) {
     bosons.resize(2);
     if (std::abs(f_normalisation(model) * constant_term(bosons[0]) - 4) > 1e-9)
         bad_input("perturbation theory needs an action that gives f = 4 g in the vacuum");
-    const ExpandedOperator B = expand_operator(discretisation_of(model).cell->B, model, 0);
+    const ExpandedOperator B = expand_operator(cell_of(model).B, model, 0);
     return mean_of_quadratic_terms(rules, bosons[0]) +
            static_cast<double>(constant_term(bosons[1]) +
                                constant_term(fermion_loop(rules.propagators, B)));

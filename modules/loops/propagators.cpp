@@ -88,7 +88,7 @@ void add_boson_lines(Propagators& propagators, const Taylor& action) {
 
 void add_fermion_lines(Propagators& propagators, const Model& model) {
     const Extent size = propagators.size;
-    const BlockStencil O = constant_stencil(discretisation_of(model).cell->O, model, vacuum_z);
+    const BlockStencil O = constant_stencil(cell_of(model).O, model, vacuum_z);
     std::vector<Plane> planes(16);
     for (Plane& plane : planes) plane.resize(plane_size(size));
     for_each_momentum(size, Boundary::antiperiodic, [&](std::size_t k, double p_t, double p_s) {

@@ -1,8 +1,10 @@
 #include "machine/machine.h"
 
 #include <algorithm>
+#include <chrono>
 #include <cstdlib>
 
+#include "utils/ranks.h"
 #include "utils/text.h"
 
 namespace opencusp {
@@ -43,6 +45,11 @@ bool has_interface() {
 
 }  // namespace
 
+double wall_time() {
+    const auto now = std::chrono::steady_clock::now().time_since_epoch();
+    return std::chrono::duration<double>(now).count();
+}
+
 bool has_launcher() {
     return has_interface() || std::getenv("SLURM_STEP_ID") != nullptr;
 }
@@ -52,8 +59,7 @@ bool starts_alone() {
 }
 
 void require_joined_ranks() {
-    int ranks = 0;
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    const int ranks = ranks_in(MPI_COMM_WORLD);
     const double launched =
         std::max(environment_number("OMPI_COMM_WORLD_SIZE"), environment_number("PMI_SIZE"));
     if (ranks > 1 || launched == 1) return;

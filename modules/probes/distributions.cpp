@@ -89,7 +89,7 @@ Probe draw_probe(MPI_Comm comm, const Probes& probes, const ProbeKey& key) {
 
     std::array<unsigned char, sizeof(__uint128_t)> message{};
     const int length = (static_cast<int>(bits_a_probe(probes)) + 7) / 8;
-    if (comm == MPI_COMM_NULL || rank_in(comm) == 0) {
+    if (rank_in(comm) == 0) {
         const RandomStream stream{key.seed, Purpose::probe_choice, key.matrix, key.number};
         __uint128_t drawn = random_below(stream, 0, number_of_bases(probes));
         drawn = drawn * probes.p + random_below(stream, 1, probes.p);

@@ -5,7 +5,7 @@
 
 #include "opencusp/probes.h"
 #include "probes/averages.h"
-#include "utils/group_errors.h"
+#include "utils/ranks.h"
 
 namespace opencusp {
 namespace {
@@ -87,8 +87,7 @@ TraceEstimate average_samples(MPI_Comm across, const SampleRule& rule,
     if (rule.count < 1 || std::max(rule.count, rule.limit) > most_samples)
         bad_input("the number of samples must lie between 1 and %" PRId64, most_samples);
     if (!(rule.tolerance >= 0)) bad_input("the tolerance of a trace cannot be negative or NaN");
-    int ranks = 0;
-    MPI_Comm_size(across, &ranks);
+    const int ranks = ranks_in(across);
 
     TraceEstimate estimate;
     TermMoments term;

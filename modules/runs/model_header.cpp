@@ -1,6 +1,6 @@
 #include "runs/model_header.h"
 
-#include "dirac/defined.h"
+#include "dirac/operator.h"
 
 namespace opencusp {
 

@@ -10,6 +10,7 @@
 #include "scan/scan.h"
 #include "stats/chains.h"
 #include "trace/trace_job.h"
+#include "utils/ranks.h"
 
 namespace opencusp {
 namespace {
@@ -88,8 +89,7 @@ void grow_chain(Supervisor& supervisor, const Job& frame, const Scan& scan, cons
                 int replica, Portion portion) {
     Input input = point_input(scan, point, portion);
     input.lines.push_back({"Parallel", "groups", "1", 0});
-    int ranks = 0;
-    MPI_Comm_size(supervisor.comm, &ranks);
+    const int ranks = ranks_in(supervisor.comm);
     const Layout team{frame.lattice.layout.grid, 1};
     if (!error_from([&] { choose_layout(point.run.size, ranks, team); }))
         input.lines.push_back(

@@ -237,7 +237,7 @@ Background make_background(const FreeInverse& P) {
                           make_fft(*P.fft.lattice, spinor_width, Boundary::periodic),
                           hop_phases(P.fft),
                           {}};
-    const BlockStencil O = constant_stencil(discretisation_of(P.model).cell->O, P.model, P.z);
+    const BlockStencil O = constant_stencil(cell_of(P.model).O, P.model, P.z);
     for (const HopPhases& phases : background.phases)
         background.P.push_back(inverse(at_momentum(O, phases)));
     return background;

@@ -1,4 +1,4 @@
-#include "trace/free_traces.h"
+#include "trace/subtraction.h"
 
 #include <algorithm>
 #include <numeric>

@@ -1,10 +1,9 @@
 // G = dS_B - (1/2) Re Tr(O^-1 dO).
-#include "exact/gradient.h"
+#include "exact/root.h"
 
 #include <utility>
 
 #include "trace/control_values.h"
-#include "trace/free_traces.h"
 #include "trace/subtraction.h"
 
 namespace opencusp {

@@ -4,6 +4,7 @@
 
 #include "opencusp/exact.h"
 #include "trace/trace_job.h"
+#include "utils/ranks.h"
 
 namespace opencusp {
 namespace {
@@ -18,8 +19,7 @@ std::int64_t likely_probes(const TraceParameters& parameters) {
 /// Every group holds the lattice once more, and a large lattice keeps several ranks busy anyway.
 int most_groups(const TraceParameters& parameters, Extent size, std::int64_t configurations) {
     constexpr double ample_sites_a_rank = 256 * 256;
-    int ranks = 0;
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    const int ranks = ranks_in(MPI_COMM_WORLD);
     const double ranks_a_group = std::ceil(1.0 * size[dir_t] * size[dir_s] / ample_sites_a_rank);
     const auto tasks = static_cast<double>(configurations * likely_probes(parameters));
     return static_cast<int>(std::max(1.0, std::min(tasks, ranks / ranks_a_group)));

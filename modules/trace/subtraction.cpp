@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "trace/free_traces.h"
+#include "trace/subtraction.h"
 
 namespace opencusp {
 namespace {

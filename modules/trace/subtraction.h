@@ -1,4 +1,5 @@
-// What is subtracted from B O^-1: B (alpha P - beta P W P) + gamma B0 P W P W P.
+// What is subtracted from B O^-1: B (alpha P - beta P W P) + gamma B0 P W P W P, where
+// W = O - P^-1, and B0 is B for P's constant field. All is collective.
 #pragma once
 
 #include "opencusp/trace.h"
@@ -19,5 +20,17 @@ void apply_remainder(const Tracer& tracer, Spinor& free, Spinor& solution, Spino
 inline double free_share(const Tracer& tracer) {
     return tracer.method.subtract == Subtraction::none ? 1 : tracer.alpha;
 }
+
+// ---- What P gives exactly
+
+struct SecondOrderTraces {
+    FreeTraces first;
+    double B0PWPWP = 0;  ///< Tr(B0 P W P W P)
+};
+
+SecondOrderTraces second_order_traces(const Dirac& dirac, const FreeInverse& P);
+
+/// gradient += weight Re Tr(P dO/d(fields)), with P held fixed.
+void add_free_gradient(const Dirac& dirac, const FreeInverse& P, double weight, Bosons& gradient);
 
 }  // namespace opencusp

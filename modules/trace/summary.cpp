@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "opencusp/stats.h"
 #include "trace/trace_job.h"
 
 namespace opencusp {
@@ -54,15 +55,13 @@ void summarise_traces(Job& job, const TraceParameters& parameters, const Table& 
                              table_column(table, "nsrc")[k]));
 
     const auto count = static_cast<double>(rows);
-    const double mean = std::accumulate(traces.begin(), traces.end(), 0.0) / count;
     const double noise =
         std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0)) / count;
     if (rows > 1) {
-        double squares = 0;
-        for (const double trace : traces) squares += (trace - mean) * (trace - mean);
-        const double error = std::sqrt(squares / (count * (count - 1)));
+        const Moments moments = moments_of(traces);
+        const double error = standard_error(moments);
         announce(job, format("Mean of %zu configurations: %.*f +- %.2g, if they are uncorrelated.",
-                             rows, decimals_for(error), mean, error));
+                             rows, decimals_for(error), moments.mean, error));
         if (noise > 0) announce(job, format("The probes' part of that error is %.2g.", noise));
     }
     if (std::isnan(noise)) announce(job, "One probe gives no error: that takes nsrc 2 or more.");

@@ -6,7 +6,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "dirac/single.h"
+#include "dirac/operator.h"
 #include "fft/factors.h"
 #include "update/dynamics.h"
 

@@ -1,4 +1,4 @@
-#include "opencusp/utils.h"
+#include "utils/ranks.h"
 
 namespace opencusp {
 namespace {
@@ -12,7 +12,7 @@ void broadcast_container(MPI_Comm comm, Container& items, MPI_Datatype type, int
 }
 
 double reduced(MPI_Comm comm, double value, MPI_Op operation) {
-    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, comm);
+    if (comm != MPI_COMM_NULL) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, comm);
     return value;
 }
 
@@ -28,16 +28,20 @@ void free_communicator(MPI_Comm* handle) {
 Communicator split_communicator(MPI_Comm parent, int colour) {
     MPI_Comm part = MPI_COMM_NULL;
     MPI_Comm_split(parent, colour, rank_in(parent), &part);
-    Communicator comm{std::shared_ptr<MPI_Comm>(new MPI_Comm(part), free_communicator)};
-    comm.rank = rank_in(part);
-    MPI_Comm_size(part, &comm.size);
-    return comm;
+    return {std::shared_ptr<MPI_Comm>(new MPI_Comm(part), free_communicator), rank_in(part),
+            ranks_in(part)};
 }
 
 int rank_in(MPI_Comm comm) {
     int rank = 0;
-    MPI_Comm_rank(comm, &rank);
+    if (comm != MPI_COMM_NULL) MPI_Comm_rank(comm, &rank);
     return rank;
+}
+
+int ranks_in(MPI_Comm comm) {
+    int ranks = 1;
+    if (comm != MPI_COMM_NULL) MPI_Comm_size(comm, &ranks);
+    return ranks;
 }
 
 void broadcast(MPI_Comm comm, std::string& text, int root) {
@@ -49,8 +53,9 @@ void broadcast(MPI_Comm comm, std::vector<double>& values, int root) {
 }
 
 void global_sum(MPI_Comm comm, std::span<double> values) {
-    MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
-                  comm);
+    if (comm != MPI_COMM_NULL)
+        MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
+                      MPI_SUM, comm);
 }
 
 double global_sum(MPI_Comm comm, double value) {

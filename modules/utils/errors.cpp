@@ -2,7 +2,7 @@
 #include <cstdio>
 #include <new>
 
-#include "opencusp/utils.h"
+#include "utils/ranks.h"
 #include "utils/text.h"
 
 namespace opencusp {
@@ -64,11 +64,10 @@ std::optional<Error> error_from(const std::function<void()>& work) {
 
 void share_errors(MPI_Comm comm, const std::function<void()>& work) {
     const std::optional<Error> error = error_from(work);
-    int size = 0;
-    MPI_Comm_size(comm, &size);
-    int first_failed = error ? rank_in(comm) : size;
-    MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, comm);
-    if (first_failed == size) return;
+    if (error && comm == MPI_COMM_NULL) throw Error(*error);
+    const int ranks = ranks_in(comm);
+    const auto first_failed = static_cast<int>(global_min(comm, error ? rank_in(comm) : ranks));
+    if (first_failed == ranks) return;
     ExitStatus status = error ? error->status : exit_failure;
     std::string message = error ? error->what() : "";
     broadcast(comm, status, first_failed);
