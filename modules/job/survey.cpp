@@ -3,7 +3,7 @@
 #include <climits>
 
 #include "job/survey_tables.h"
-#include "utils/group_errors.h"
+#include "utils/ranks.h"
 
 namespace opencusp {
 namespace {

@@ -1,6 +1,6 @@
 #include "runs/headers.h"
 
-#include "dirac/defined.h"
+#include "dirac/operator.h"
 
 namespace opencusp {
 

@@ -8,6 +8,7 @@
 #include "runs/streams.h"
 #include "scan/scan.h"
 #include "trace/trace_job.h"
+#include "utils/ranks.h"
 
 namespace opencusp {
 namespace {
@@ -64,8 +65,7 @@ void grow_chain(Supervisor& supervisor, const Job& frame, const Scan& scan, cons
                 int replica, CnfgRange range) {
     Input input = point_input(scan, point, range);
     input.lines.push_back({"Parallel", "groups", "1", 0});
-    int ranks = 0;
-    MPI_Comm_size(supervisor.comm, &ranks);
+    const int ranks = ranks_in(supervisor.comm);
     const Layout team{frame.lattice.layout.grid, 1};
     if (!error_from([&] { choose_layout(point.run.size, ranks, team); }))
         input.lines.push_back(
