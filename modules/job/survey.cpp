@@ -184,6 +184,8 @@ void record_round(Job& job, const Claim& claim, const Ensemble& ensemble, Survey
         if (report.status != exit_done) break;
         good.push_back(std::move(report.finding));
     }
+    // A job that is refused before it has a result leaves the tables as they were.
+    if (reports[0].status == exit_bad_input) throw_error_of(reports[0]);
     add_findings(job, claim, files, good);
     for (std::size_t k = 0; k < good.size(); ++k) {
         const auto& [measurement, origin] = good[k];

@@ -130,7 +130,6 @@ void open_survey_files(const Job& job, const Claim& claim, SurveyFiles& files) {
 
 void add_findings(const Job& job, const Claim& claim, SurveyFiles& files,
                   std::vector<Finding>& findings) {
-    if (findings.empty()) return;
     require_claim(claim);
     open_survey_files(job, claim, files);
     for (std::size_t k = files.tables.size(); k-- > 0;) {

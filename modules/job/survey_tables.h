@@ -29,8 +29,7 @@ struct Finding {
     Origin origin;
 };
 
-/// Adds consecutive configurations. The first ones open the tables, so that a job which is refused
-/// before it has a result leaves them as they were.
+/// Adds consecutive configurations, and opens the tables if need be.
 void add_findings(const Job& job, const Claim& claim, SurveyFiles& files,
                   std::vector<Finding>& findings);
 
