@@ -102,7 +102,8 @@ TEST_CASE("a file that lacks a coupling has its default, unless it names no disc
     CHECK(contains(
         trace_on({{"discretisation", improved}}, "discretisation improved\npotential 0 0 0 0").err,
         "made with potential 0.51969"));
-    CHECK(contains(trace_on({}, "r -1").err, "made with r 1, but the input has -1"));
+    CHECK(trace_on({}, "r -1").status == 0);
+    CHECK(contains(trace_on({{"r", 1.0}}, "r -1").err, "made with r 1, but the input has -1"));
     const std::vector<double> rounded{0.1F, 0.2F, 0, 0};
     CHECK(trace_on({{"discretisation", improved}, {"potential", rounded}},
                    "discretisation improved\npotential 0.1 0.2 0 0")

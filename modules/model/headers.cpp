@@ -82,9 +82,11 @@ Parameters stated_model(const Parameters& header) {
         stated.push_back({"discretisation", name});
     for (const char* const name : {"g", "Lm"})
         if (const auto value = find_parameter(header, name)) stated.push_back({name, *value});
+    // An imported file may state no model at all, and is then valid for either r.
+    const bool is_named = find_parameter(header, "discretisation").has_value();
     for (const Coupling& row : stated_table(header))
-        stated.push_back(
-            {row.name, find_parameter(header, row.name).value_or(numbers_text(row.when_absent))});
+        if (const auto value = find_parameter(header, row.name); value || is_named)
+            stated.push_back({row.name, value.value_or(numbers_text(row.when_absent))});
     return stated;
 }
 
