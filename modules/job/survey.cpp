@@ -160,7 +160,9 @@ void record_round(Job& job, const Claim& claim, const Ensemble& ensemble, Survey
                   std::span<const int> numbers, std::vector<MeasuredConfiguration> results) {
     std::size_t good = 0;
     while (good < results.size() && results[good].status == exit_done) ++good;
-    add_configurations(job, claim, files, std::span(results).first(good));
+    // A job that is refused before it has a result leaves the tables as they were.
+    if (results[0].status != exit_bad_input)
+        add_configurations(job, claim, files, std::span(results).first(good));
     for (std::size_t k = 0; k < results.size(); ++k) {
         const auto& [status, measurement, label] = results[k];
         if (status != exit_done) throw Error(status, measurement.log_text);

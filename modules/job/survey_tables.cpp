@@ -119,7 +119,6 @@ void open_survey_files(const Job& job, const Claim& claim, SurveyFiles& files) {
 
 void add_configurations(const Job& job, const Claim& claim, SurveyFiles& files,
                         std::span<MeasuredConfiguration> results) {
-    if (results.empty()) return;
     require_claim(claim);
     open_survey_files(job, claim, files);
     for (std::size_t k = files.tables.size(); k-- > 0;) {

@@ -30,8 +30,7 @@ struct MeasuredConfiguration {
     ChainLabel label;
 };
 
-/// Adds consecutive configurations. The first ones open the tables, so that a job which is refused
-/// before it has a result leaves them as they were.
+/// Adds consecutive configurations, and opens the tables if need be.
 void add_configurations(const Job& job, const Claim& claim, SurveyFiles& files,
                         std::span<MeasuredConfiguration> results);
 

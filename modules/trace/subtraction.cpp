@@ -9,8 +9,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "trace/subtraction.h"
-
 namespace opencusp {
 namespace {
 
