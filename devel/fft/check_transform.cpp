@@ -52,6 +52,29 @@ void check_round_trip(const Lattice& lattice, int width, Boundary boundary, doub
                      [&](Complex a, Complex b) { return std::abs(2.0 * a - b) < tolerance; }));
 }
 
+/// Compares all amplitudes with k_s = 0 with their sums, for a field on the line s = 0.
+template <class Real>
+void check_first_column(const Lattice& lattice, Boundary boundary, double tolerance) {
+    constexpr int width = 8;
+    const int Nt = lattice.size[dir_t];
+    Field<std::complex<Real>> in(lattice, width), out = in;
+    for (int t = 0; t < Nt; ++t) in.site(t, 0)[width - 1] = random_gaussian({}, t);
+    double error = 0;
+    apply_in_momentum_space(
+        make_fft<Real>(lattice, width, boundary), in, out, [&](int k_s, std::complex<Real>* a) {
+            for (int k_t = 0; k_s == 0 && k_t < Nt; ++k_t) {
+                const Complex step = std::polar(1.0, -momentum(lattice.size, boundary, dir_t, k_t));
+                Complex sum = 0;
+                for (int t = Nt - 1; t >= 0; --t)
+                    sum = sum * step + Complex(in.site(t, 0)[width - 1]);
+                error += norm(Complex(a[k_t * width + width - 1]) - sum) / Nt;
+            }
+        });
+    for (int t = 0; t < Nt; ++t)
+        error += norm(out.site(t, 0)[width - 1] - in.site(t, 0)[width - 1]);
+    CHECK(std::sqrt(error / Nt) < tolerance);
+}
+
 }  // namespace
 
 TEST_CASE("The transform is its defining sum on every grid", "[mpi]") {
@@ -74,11 +97,19 @@ TEST_CASE("The transform works with ranks that hold no row or no column", "[mpi]
                                      Boundary::antiperiodic, 1e-13);
 }
 
-TEST_CASE("The transform works on lengths that are split in two factors", "[mpi]") {
-    for (const Extent size : {Extent{256, 18}, Extent{34, 49}}) {
+TEST_CASE("The transform works on lengths that are split into factors", "[mpi]") {
+    for (const Extent size : {Extent{256, 18}, Extent{34, 49}, Extent{540, 4}, Extent{6, 132}}) {
         const Lattice lattice = make_lattice(MPI_COMM_WORLD, size);
         check_round_trip<double>(lattice, 4, Boundary::antiperiodic, 1e-12);
         check_round_trip<float>(lattice, 5, Boundary::periodic, 1e-5);
+    }
+}
+
+TEST_CASE("Every amplitude is right, for each length up to 200") {
+    for (int length = 4; length <= 200; ++length) {
+        const Lattice lattice = make_lattice(MPI_COMM_SELF, {length, 4});
+        check_first_column<double>(lattice, Boundary::antiperiodic, 1e-13);
+        check_first_column<float>(lattice, Boundary::periodic, 1e-5);
     }
 }
 

@@ -15,9 +15,6 @@
 #include "fields/simd.h"
 #include "opencusp/fields.h"
 
-// Loops over i and over tables must be unrolled, for their values to stay in registers.
-#define OPENCUSP_UNROLLED _Pragma("GCC unroll 16")
-
 namespace opencusp {
 
 /// Lane l ^ mask holds the other one of Re and Im, of the blocks that E swaps, of theta and eta.

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "fft/halves.h"
+#include "fields/simd.h"
 
 namespace opencusp {
 namespace {
@@ -18,12 +19,10 @@ void multiply_amplitudes(const FftOf<Real>& fft, const MomentumFactor& factor,
         auto* numbers = reinterpret_cast<Real*>(amplitudes);
         for (int k_t = 0; k_t < Nt; ++k_t, numbers += reals) {
             const Real value = values[k_t];
-            const auto scale_first = [&](int count) {
-#pragma omp simd
-                for (int k = 0; k < count; ++k) numbers[k] *= value;
-            };
-            // A length that the compiler knows makes this several times as fast.
-            reals == 2 * spinor_width ? scale_first(2 * spinor_width) : scale_first(reals);
+            int k = 0;
+            for (; reals % register_lanes<Real> == 0 && k < reals; k += register_lanes<Real>)
+                *reinterpret_cast<Vector<Real>*>(numbers + k) *= value;
+            for (; k < reals; ++k) numbers[k] *= value;
         }
     });
 }

@@ -1,49 +1,42 @@
 // The transform of one line of sites, each of `width` complex numbers.
 //
-// FFTW is at its best on a short length, where it runs its vector lanes across a site's numbers. On
-// a longer one it takes the numbers one by one, at half the speed or less. So such a length is
-// split in two factors, by one Cooley-Tukey step, and FFTW is given both.
+// The length is split into a few short factors, and each gets one pass over the line. A pass works
+// on whole registers of a site's numbers. FFTW takes the factor that is left, and the whole length
+// if a site does not fill whole registers. Only the first pass touches the sites, wherever they
+// lie; the others work in place on the amplitudes. The way back is the same in reverse.
 #pragma once
 
-#include <cstring>
-
+#include "fft/butterflies.h"
 #include "fft/fftw.h"
-#include "fields/sweep.h"
 
 namespace opencusp {
 
 template <class Real>
-struct LinePlan {
-    int width = 0;
-    int first_length = 0;
-    int second_length = 1;  ///< 1 if the length is not split
-    FftwPlan<Real> first, second;
-    std::vector<Complex> twiddles;  ///< between the two
+struct LineStep {
+    Pass<Real> pass;
+    void (*run)(const Pass<Real>&, const Real* in, Real* out);
+    FftwPlan<Real> fftw;  ///< if there is no `run`
 };
 
-/// `sign` is FFTW_FORWARD or FFTW_BACKWARD.
 template <class Real>
-LinePlan<Real> plan_line(int length, int width, int sign);
+struct LinePlan {
+    std::vector<LineStep<Real>> forward, backward;  ///< both begin at the sites
+};
 
-/// No two of the arrays overlap, and `scratch` has room for two lines.
+/// Site j lies at places[j]. Amplitude k has the momentum 2 pi (k + shift) / length, and the way
+/// back multiplies by `norm`. The line that will most likely come next lies `ahead` of this one.
 template <class Real>
-void transform_line(const LinePlan<Real>& plan, const std::complex<Real>* in,
-                    std::complex<Real>* out, std::complex<Real>* scratch);
+LinePlan<Real> plan_line(const std::vector<std::ptrdiff_t>& places, int width, double shift,
+                         double norm, std::ptrdiff_t ahead);
 
-/// out = factor in, for the numbers of one site.
+/// No two of the arrays overlap, and `scratch` has room for a line.
 template <class Real>
-[[gnu::always_inline]] inline void copy_times(Complex factor, const std::complex<Real>* in,
-                                              int width, std::complex<Real>* out) {
-    constexpr int step = register_lanes<Real> / 2;
-    const ComplexFactor<Real> a(factor);
-    int k = 0;
-    for (; k + step <= width; k += step) {
-        Vector<Real> v;
-        std::memcpy(&v, in + k, sizeof v);
-        v = a * v;
-        std::memcpy(static_cast<void*>(out + k), &v, sizeof v);
-    }
-    for (; k < width; ++k) out[k] = std::complex<Real>(factor) * in[k];
-}
+void line_forward(const LinePlan<Real>& plan, const std::complex<Real>* sites,
+                  std::complex<Real>* amplitudes, std::complex<Real>* scratch);
+
+/// It overwrites the amplitudes.
+template <class Real>
+void line_backward(const LinePlan<Real>& plan, std::complex<Real>* amplitudes,
+                   std::complex<Real>* sites, std::complex<Real>* scratch);
 
 }  // namespace opencusp

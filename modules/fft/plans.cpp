@@ -72,26 +72,28 @@ void plan_blocks(const Lattice& lattice, int width, FftPlans<Real>& plans) {
         plan_transposes(lattice, plans);
 }
 
+double momentum_shift(Boundary boundary, Direction mu) {
+    return mu == dir_t && boundary == Boundary::antiperiodic ? 0.5 : 0;
+}
+
 }  // namespace
 
 double momentum(Extent size, Boundary boundary, Direction mu, int k) {
-    const double shift = mu == dir_t && boundary == Boundary::antiperiodic ? 0.5 : 0;
-    return 2 * std::numbers::pi * (k + shift) / size[mu];
+    return 2 * std::numbers::pi * (k + momentum_shift(boundary, mu)) / size[mu];
 }
 
 template <class Real>
 FftOf<Real> make_fft(const Lattice& lattice, int width, Boundary boundary) {
     FftOf<Real> fft{&lattice, width, boundary, {}, std::make_shared<FftPlans<Real>>()};
     FftPlans<Real>& plans = *fft.plans;
-    for (const Direction mu : {dir_t, dir_s}) {
-        plans.forward[mu] = plan_line<Real>(lattice.size[mu], width, FFTW_FORWARD);
-        plans.backward[mu] = plan_line<Real>(lattice.size[mu], width, FFTW_BACKWARD);
-    }
-    for (int t = 0; t < lattice.size[dir_t]; ++t)
-        plans.twist.push_back(std::polar(1.0, -t * momentum(lattice.size, boundary, dir_t, 0)));
     plans.slab = slab_of_rank(lattice, lattice.comm.rank);
     if (lattice.layout.grid[dir_s] > 1) plan_row_pieces(lattice, width, plans);
     plan_blocks(lattice, width, plans);
+    std::vector<std::ptrdiff_t> row(lattice.size[dir_s]);
+    for (std::ptrdiff_t s = 0; s < std::ssize(row); ++s) row[s] = s * width;
+    plans.along = {plan_line<Real>(plans.row_start, width, momentum_shift(boundary, dir_t),
+                                   1 / static_cast<double>(lattice.volume), width),
+                   plan_line<Real>(row, width, 0, 1, std::ssize(row) * width)};
     if (lattice.comm.rank < plans.column_holders)
         fft.columns = part_of(lattice.size[dir_s], plans.column_holders, lattice.comm.rank);
     return fft;

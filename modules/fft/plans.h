@@ -21,10 +21,7 @@ template <class Real>
 struct FftPlans {
     using Number = std::complex<Real>;
 
-    /// Along t and s.
-    std::array<LinePlan<Real>, 2> forward, backward;
-    /// exp(-i pi t / Nt) if antiperiodic, and otherwise 1.
-    std::vector<Complex> twist;
+    std::array<LinePlan<Real>, 2> along;  ///< t and s
     /// Three lines for each thread.
     std::vector<AlignedVector<Number>> lines;
 
@@ -40,7 +37,7 @@ struct FftPlans {
     std::int64_t block_step = 0;          ///< numbers from one block to the next
     AlignedVector<Number> row_blocks;     ///< this rank's slab, a block for each holder of columns
     AlignedVector<Number> column_blocks;  ///< its columns, a block for each slab; unused on 1 rank
-    std::vector<std::int64_t> row_start;  ///< where each global t starts in the latter
+    std::vector<std::ptrdiff_t> row_start;  ///< where each global t starts in the latter
     FftwPlan<Real> to_columns, to_rows;
 };
 

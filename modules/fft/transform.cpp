@@ -13,7 +13,7 @@ void for_each_line(const FftOf<Real>& fft, Range range, const Work& work) {
     const int threads = threads_for(*fft.lattice);
     auto& lines = fft.plans->lines;
     while (std::ssize(lines) < 3 * threads)
-        lines.emplace_back(2 * std::max(fft.lattice->size[dir_t], fft.lattice->size[dir_s]) *
+        lines.emplace_back(std::max(fft.lattice->size[dir_t], fft.lattice->size[dir_s]) *
                            fft.width);
     const auto part = [&](int thread) {
         const Range mine = part_of(range.end - range.begin, threads, thread);
@@ -72,8 +72,8 @@ void rows_forward(const FftOf<Real>& fft, const Field<std::complex<Real>>& in,
             });
         if (map) map(row, in.site(row, 0), whole);
         if (plans.column_holders == 1) amplitudes = &plans.row_blocks[row * plans.row_step];
-        transform_line(plans.forward[dir_s], in_pieces || map ? whole : in.site(row, 0), amplitudes,
-                       scratch);
+        line_forward(plans.along[dir_s], in_pieces || map ? whole : in.site(row, 0), amplitudes,
+                     scratch);
         if (plans.column_holders > 1)
             for_each_block(fft, row, [&](auto first, auto count, auto* block) {
                 std::copy_n(amplitudes + first, count, block);
@@ -93,8 +93,8 @@ void rows_backward(const FftOf<Real>& fft, Field<std::complex<Real>>& out,
             for_each_block(fft, row, [&](auto first, auto count, const auto* block) {
                 std::copy_n(block, count, amplitudes + first);
             });
-        transform_line(plans.backward[dir_s], amplitudes,
-                       in_pieces || map ? whole : out.site(row, 0), scratch);
+        line_backward(plans.along[dir_s], amplitudes, in_pieces || map ? whole : out.site(row, 0),
+                      scratch);
         if (map) map(row, whole, out.site(row, 0));
         if (in_pieces)
             for_each_piece(fft, row, [&](auto first, auto count, auto* piece) {
@@ -113,24 +113,11 @@ void act_on_columns(const FftOf<Real>& fft, const ColumnAction<Real>& action) {
     const bool is_shared = fft.lattice->comm.size > 1;
     auto* const blocks = (is_shared ? plans.column_blocks : plans.row_blocks).data();
     if (is_shared && way != Way::back) Fftw<Real>::execute(plans.to_columns.get());
-    for_each_line(fft, fft.columns, [&](int column, auto* line, auto* amplitudes, auto* scratch) {
-        const int Nt = fft.lattice->size[dir_t];
-        const int width = fft.width;
-        const double norm = 1.0 / static_cast<double>(fft.lattice->volume);
-        auto* const top = blocks + column * width;
-        for (int t = 0; t < Nt && way != Way::back; ++t) {
-            // The processor does not foresee steps as long as a row.
-            const auto* const ahead = top + plans.row_start[std::min(t + 12, Nt - 1)];
-            for (int k = 0; k < width; k += 64 / sizeof *ahead) __builtin_prefetch(ahead + k);
-            copy_times(plans.twist[t], top + plans.row_start[t], width, line + t * width);
-        }
-        if (way != Way::back) transform_line(plans.forward[dir_t], line, amplitudes, scratch);
+    for_each_line(fft, fft.columns, [&](int column, auto*, auto* amplitudes, auto* scratch) {
+        auto* const top = blocks + column * fft.width;
+        if (way != Way::back) line_forward(plans.along[dir_t], top, amplitudes, scratch);
         action(static_cast<int>(fft.columns.begin) + column, amplitudes);
-        if (way == Way::there) return;
-        transform_line(plans.backward[dir_t], amplitudes, line, scratch);
-        for (int t = 0; t < Nt; ++t)
-            copy_times(norm * conj(plans.twist[t]), line + t * width, width,
-                       top + plans.row_start[t]);
+        if (way != Way::there) line_backward(plans.along[dir_t], amplitudes, top, scratch);
     });
     if (is_shared && way != Way::there) Fftw<Real>::execute(plans.to_rows.get());
 }

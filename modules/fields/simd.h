@@ -5,6 +5,9 @@
 #include <cstdint>
 #include <utility>
 
+// Loops over a few registers must be unrolled, for their values to stay in registers.
+#define OPENCUSP_UNROLLED _Pragma("GCC unroll 16")
+
 namespace opencusp {
 
 #if defined(__AVX512F__)
