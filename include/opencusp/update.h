@@ -2,6 +2,7 @@
 // exp(-S_B) det(Q + mu^2)^(1/4), with Q = K^+ K or O^+ O (doc/rhmc.md).
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -9,7 +10,7 @@
 
 namespace opencusp {
 
-enum class Integrator { leapfrog, omf2, omf4 };
+enum class Integrator { leapfrog, omf2, omf4, gauss };
 
 /// An interval of eigenvalues of Q + mu^2.
 struct SpectralRange {
@@ -42,6 +43,10 @@ struct HmcParameters {
     int max_failures = 0;  ///< in a row
 
     bool keeps_tolerance = false;  ///< a continued run takes action.tolerance from its checkpoint
+
+    /// If the input names no integrator, what it gives with omf2. That was once the default, and a
+    /// run that has it keeps it.
+    std::shared_ptr<const HmcParameters> with_omf2{};
 };
 
 /// [HMC parameters], and nmx of [Solver].
@@ -64,7 +69,7 @@ struct Generation {
     std::string start_file;   ///< -c; if empty, tree-level fluctuations
     bool remove_old = false;  ///< -rmold
 
-    /// Whether the range is widened when the spectrum leaves it, where cusp-rhmc would stop.
+    /// Whether even a range that the input gave is widened when the spectrum leaves it.
     bool widens_range = false;
 };
 

@@ -1,6 +1,7 @@
 // The steps of conjugate gradients on Q + shift, for a split Q and without the solution.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -76,10 +77,10 @@ void turn_direction(Descent<Real>& cg) {
 
 /// About the share of the remaining solution that single precision would get wrong. The speed of
 /// the descent so far tells the condition number.
-inline double single_precision_loss(const DescentNumbers& cg) {
+inline double single_precision_loss(const MixedOperator& Q, const DescentNumbers& cg) {
     if (!(cg.r2 < cg.b2)) return INFINITY;
     const double condition = 1 + std::pow(4 * cg.iterations / std::log(cg.b2 / cg.r2), 2);
-    return std::numeric_limits<float>::epsilon() * condition;
+    return std::numeric_limits<float>::epsilon() * std::max(condition, Q.condition);
 }
 
 }  // namespace opencusp

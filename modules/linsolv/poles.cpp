@@ -60,7 +60,7 @@ SpinorOf<float> rounded(const Spinor& x) {
 template <class Real>
 struct PoleSolve {
     Descent<Real> cg;
-    std::vector<Follower<Real>> active{};  ///< by ascending shift
+    std::vector<Follower<Real>> active{};
 };
 
 template <class Real>
@@ -77,15 +77,24 @@ template <class Real, class Condition>
 SolveReport iterate_poles(const SplitOperator<Real>& Q, const StopRule& stop,
                           PoleSolve<Real>& solve, const Condition& goes_on) {
     Descent<Real>& cg = solve.cg;
-    const double goal2 = stop.res * stop.res * cg.b2;
-    while (cg.r2 > goal2 && cg.iterations < stop.nmx && goes_on()) {
-        while (std::pow(solve.active.back().zeta, 2) * cg.r2 <= goal2) solve.active.pop_back();
+    double worst = 0;
+    const auto retire_poles = [&] {
+        const double residual = cg.r2 == 0 ? 0 : std::sqrt(cg.r2 / cg.b2);
+        const auto error = [&](const Follower<Real>& it) {
+            return it.pole.leverage * it.zeta * residual;
+        };
+        worst = 0;
+        for (const Follower<Real>& it : solve.active) worst = std::max(error(it), worst);
+        std::erase_if(solve.active, [&](const auto& it) { return error(it) <= stop.res; });
+    };
+    retire_poles();
+    while (!solve.active.empty() && std::isfinite(cg.r2) && cg.iterations < stop.nmx && goes_on()) {
         step_residual(Q, cg);
         follow(cg, solve.active);
         turn_direction(cg);
+        retire_poles();
     }
-    return {std::isfinite(cg.r2) && cg.r2 <= goal2, cg.iterations, cg.iterations,
-            cg.r2 == 0 ? 0 : std::sqrt(cg.r2 / cg.b2)};
+    return {solve.active.empty(), cg.iterations, cg.iterations, worst};
 }
 
 bool always() {
@@ -115,7 +124,7 @@ SolveReport add_poles(const MixedOperator& Q, const SplitSource<double>& b,
     PoleSolve<double> first = start_poles(b, std::move(poles));
     const Descent<double>& cg = first.cg;
     const SolveReport report = iterate_poles(Q.precise, stop, first, [&] {
-        return !Q.single.A || single_precision_loss(cg) * std::sqrt(cg.r2 / cg.b2) > stop.res;
+        return !Q.single.A || single_precision_loss(Q, cg) * std::sqrt(cg.r2 / cg.b2) > stop.res;
     });
     if (report.converged || report.iterations == stop.nmx || !std::isfinite(cg.r2)) return report;
 
@@ -124,7 +133,7 @@ SolveReport add_poles(const MixedOperator& Q, const SplitSource<double>& b,
     for (const auto& [pole, p, zeta, zeta_ratio] : first.active) {
         const auto rest = rests.try_emplace(pole.sum, *b.over_S.lattice, spinor_width).first;
         second.active.push_back(
-            {{pole.shift, pole.weight, &rest->second}, rounded(p), zeta, zeta_ratio});
+            {{pole.shift, pole.weight, &rest->second, pole.leverage}, rounded(p), zeta, zeta_ratio});
     }
     first = {};
     const SolveReport whole = iterate_poles(Q.single, stop, second, always);

@@ -20,6 +20,7 @@ struct SplitOperator {
 struct MixedOperator {
     SplitOperator<double> precise;
     SplitOperator<float> single{};
+    double condition = 1;  ///< of Q, as far as it is known
 };
 
 /// A source b.
@@ -37,6 +38,7 @@ struct Pole {
     double shift = 0;
     double weight = 1;
     SpinorOf<Real>* sum = nullptr;
+    double leverage = 1;  ///< the pole is done when this times its residual is within stop.res
 };
 
 /// Q is Hermitian, and positive with each shift. There is at least one pole.
@@ -55,10 +57,17 @@ struct Quadrature {
     SpectrumReport spectrum;  ///< of Q + shift. It has `converged` if both aims were met
 };
 
+/// weight / (Q + shift + c), with a positive weight and c >= 0.
+struct Resolvent {
+    double c = 0;
+    double weight = 1;
+};
+
 /// Iterates until the ends of the spectrum are known to the relative `end_accuracy`, and
-/// b^+ (Q + shift + c)^-1 b to the relative stop.res for every c >= 0.
+/// b^+ (the sum of these terms) b to the relative stop.res.
 Quadrature make_quadrature(const MixedOperator& Q, double shift, const SplitSource<double>& b,
-                           const StopRule& stop, double end_accuracy);
+                           const std::vector<Resolvent>& terms, const StopRule& stop,
+                           double end_accuracy);
 
 /// b^+ (Q + shift + c)^-1 b.
 double resolvent(const Quadrature& quadrature, double c);

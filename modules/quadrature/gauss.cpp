@@ -1,7 +1,7 @@
 #include "quadrature/gauss.h"
 
 #include <algorithm>
-#include <boost/math/quadrature/gauss.hpp>
+#include <boost/math/special_functions/legendre.hpp>
 #include <cmath>
 
 namespace opencusp {
@@ -22,14 +22,21 @@ void add_graded_panels(std::vector<QuadratureNode>& nodes, double begin, double 
 
 }  // namespace
 
-void add_gauss_panel(std::vector<QuadratureNode>& nodes, double begin, double end) {
-    using Gauss = boost::math::quadrature::gauss<double, 15>;
-    const double middle = (begin + end) / 2, half = (end - begin) / 2;
-    for (std::size_t k = 0; k < Gauss::abscissa().size(); ++k) {
-        const double offset = half * Gauss::abscissa()[k], weight = half * Gauss::weights()[k];
-        nodes.push_back({middle + offset, weight});
-        if (k > 0) nodes.push_back({middle - offset, weight});
+std::vector<QuadratureNode> gauss_nodes(int count) {
+    const std::vector<double> upper = boost::math::legendre_p_zeros<double>(count);
+    std::vector<QuadratureNode> nodes;
+    for (int k = 1 - count; k < count; k += 2) {
+        const double x = std::copysign(upper[std::abs(k) / 2], k);
+        const double slope = boost::math::legendre_p_prime(count, x);
+        nodes.push_back({(1 + x) / 2, 1 / ((1 - x * x) * slope * slope)});
     }
+    return nodes;
+}
+
+void add_gauss_panel(std::vector<QuadratureNode>& nodes, double begin, double end) {
+    static const std::vector<QuadratureNode> panel = gauss_nodes(15);
+    for (const auto [x, weight] : panel)
+        nodes.push_back({begin + x * (end - begin), weight * (end - begin)});
 }
 
 std::vector<QuadratureNode> graded_nodes(double begin, double end,

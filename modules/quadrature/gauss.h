@@ -9,6 +9,9 @@ struct QuadratureNode {
     double x = 0, weight = 0;
 };
 
+/// Nodes on (0, 1) in ascending order, which are exact for polynomials below the degree 2 count.
+std::vector<QuadratureNode> gauss_nodes(int count);
+
 /// Adds 15 nodes, which are exact for polynomials up to the degree 29.
 void add_gauss_panel(std::vector<QuadratureNode>& nodes, double begin, double end);
 

@@ -54,7 +54,6 @@ Tuning stored_tuning(const ConfigurationInfo& info) {
     tuning.turns = static_cast<int>(integer_attribute(info, "step_turns"));
     tuning.direction = static_cast<int>(integer_attribute(info, "step_direction"));
     tuning.seen = stored_range(info, "spectrum_seen");
-    tuning.widest_gap = real_attribute(info, "widest_gap");
     tuning.range = stored_range(info, "range");
     return tuning;
 }
@@ -70,10 +69,23 @@ Checkpoint stored_state(const ConfigurationInfo& info) {
     chain.failures = static_cast<int>(integer_attribute(info, "failures"));
     chain.tuning = stored_tuning(info);
     if (chain.trajectory > 0) checkpoint.row = list_attribute(info, "table_row");
-    // Release 1.0.0 did not store it, and had this default on every lattice.
-    checkpoint.tolerance =
-        info.attributes.contains("tolerance") ? real_attribute(info, "tolerance") : 1e-8;
     return checkpoint;
+}
+
+/// The defaults have changed between releases, and a chain should not change with them.
+void keep_defaults(Job& job, const ConfigurationInfo& info, HmcParameters& hmc) {
+    const auto integrator = info.attributes.find("integrator");
+    if (integrator == info.attributes.end()) return;
+    if (hmc.with_omf2 && attribute_text(integrator->second) == "omf2") {
+        hmc = HmcParameters(*hmc.with_omf2);
+        log_line(job.log, "The run keeps its integrator omf2, and the defaults that go with it");
+    }
+    // Release 1.0.0 did not store it, and had this default on every lattice.
+    const double tolerance =
+        info.attributes.contains("tolerance") ? real_attribute(info, "tolerance") : 1e-8;
+    if (!hmc.keeps_tolerance || hmc.action.tolerance == tolerance) return;
+    hmc.action.tolerance = tolerance;
+    log_line(job.log, "The run keeps its tolerance of %g", tolerance);
 }
 
 void require_same_run(const ConfigurationInfo& info, const Run& run, const Generation& generation) {
@@ -101,7 +113,7 @@ void require_same_run(const ConfigurationInfo& info, const Run& run, const Gener
 }
 
 /// None, with a warning, if the file is damaged.
-std::optional<Checkpoint> read_checkpoint(Job& job, const Generation& generation,
+std::optional<Checkpoint> read_checkpoint(Job& job, Generation& generation,
                                           const ChainRecord& record, int number) {
     const std::string path = checkpoint_path(job.run, generation.ensemble, number);
     const auto succeeds = [&](const std::function<void()>& read) {
@@ -116,6 +128,7 @@ std::optional<Checkpoint> read_checkpoint(Job& job, const Generation& generation
     };
     ConfigurationInfo info;
     if (!succeeds([&] { info = inspect_configuration(job.team, path); })) return {};
+    keep_defaults(job, info, generation.hmc);
     require_same_run(info, job.run, generation);
     on_root(job.team, [&] {
         const std::string cause = why_foreign(job.run, generation, record, info, number);
@@ -169,8 +182,10 @@ std::string checkpoint_path(const Run& run, const Ensemble& ensemble, int number
 }
 
 Parameters chain_settings(const Run& run, const Generation& generation) {
+    Attributes attributes = fixed_attributes(run, generation);
+    if (generation.hmc.with_omf2) attributes.erase("integrator");
     return select_parameters(
-        as_parameters(fixed_attributes(run, generation)),
+        as_parameters(attributes),
         {"seed", "nth", "dtr_cnfg", "mu", "preconditioner", "fourier_acceleration", "integrator"});
 }
 
@@ -191,7 +206,6 @@ std::string write_checkpoint(const Job& job, const Claim& claim, const Generatio
     attributes["step_turns"] = std::int64_t{chain.tuning.turns};
     attributes["step_direction"] = std::int64_t{chain.tuning.direction};
     attributes["spectrum_seen"] = range_attribute(chain.tuning.seen);
-    attributes["widest_gap"] = chain.tuning.widest_gap;
     attributes["range"] = range_attribute(chain.tuning.range);
     if (chain.trajectory > 0) attributes["table_row"] = checkpoint.row;
 
@@ -210,7 +224,7 @@ std::string write_checkpoint(const Job& job, const Claim& claim, const Generatio
     return path;
 }
 
-std::optional<Checkpoint> find_checkpoint(Job& job, const Generation& generation,
+std::optional<Checkpoint> find_checkpoint(Job& job, Generation& generation,
                                           ChainRecord& record) {
     const Ensemble& ensemble = generation.ensemble;
     const std::vector<int> numbers =
@@ -287,13 +301,14 @@ ChainState first_chain(Job& job, const Generation& generation, Dynamics& dynamic
         if (!thermalises && std::includes(info.attributes.begin(), info.attributes.end(),
                                           wanted.begin(), wanted.end())) {
             chain.tuning = stored_tuning(info);
-            tune_range(dynamics, chain.spectrum, chain.tuning);
+            chain.tuning.seen = hull(chain.tuning.seen, chain.spectrum);
+            widen_range(hmc, chain.spectrum, chain.tuning);
             chain.tuning.range = hmc.range.value_or(chain.tuning.range);
             is_tuned = true;
         }
     }
     if (thermalises && !covers(chain.tuning.range, chain.spectrum)) {
-        tune_range(dynamics, chain.spectrum, chain.tuning);
+        widen_range(hmc, chain.spectrum, chain.tuning);
         log_line(job.log, "Range widened to hold the spectrum of the start");
     }
     if (!is_tuned) announce_warning(job, "with nth 0 and no nstep, the step size is only a guess");

@@ -13,7 +13,7 @@ namespace {
 struct Generator {
     Job& job;
     Generation generation;  ///< with the replica's ensemble
-    Dynamics dynamics;
+    Dynamics dynamics{};
     Checkpoint state{};
     int saved = -1;  ///< the trajectory of the last checkpoint
 
@@ -31,6 +31,10 @@ bool needs_wider_range(const Generator& run) {
     return !is_thermalising(run) && !covers(run.state.chain.tuning.range, run.state.chain.spectrum);
 }
 
+bool may_widen_range(const Generator& run) {
+    return run.generation.widens_range || !run.generation.hmc.range;
+}
+
 SpectralRange wider_range(const ChainState& chain) {
     return hull(chain.tuning.range, {chain.spectrum.lo / 100, chain.spectrum.hi * 4});
 }
@@ -39,7 +43,7 @@ SpectralRange wider_range(const ChainState& chain) {
 std::string range_complaint(const Generator& run) {
     const ChainState& chain = run.state.chain;
     const SpectralRange range = chain.tuning.range;
-    if (run.generation.widens_range || !needs_wider_range(run)) return "";
+    if (may_widen_range(run) || !needs_wider_range(run)) return "";
     const SpectralRange wider = wider_range(chain);
     return format(
         "the spectrum [%.3g, %.3g] is not safely inside the range [%g, %g] of the "
@@ -64,23 +68,16 @@ void save(Generator& run) {
     run.saved = trajectory;
 }
 
-/// The default has changed between releases, and a chain should not change with it.
-void keep_tolerance(Generator& run) {
-    HmcParameters& hmc = run.generation.hmc;
-    if (!hmc.keeps_tolerance || hmc.action.tolerance == run.state.tolerance) return;
-    hmc.action.tolerance = run.dynamics.hmc.action.tolerance = run.state.tolerance;
-    log_line(run.job.log, "The run keeps its tolerance of %g", run.state.tolerance);
-}
-
 /// Sets the state, and returns whether that is from a checkpoint. All refusals come from here, and
 /// no file changes.
 bool find_start(Generator& run) {
     Job& job = run.job;
-    const Generation& generation = run.generation;
+    Generation& generation = run.generation;
     on_root(job.team,
             [&] { run.record = job.append ? read_chain_record(job.run) : ChainRecord{}; });
     std::optional<Checkpoint> found = find_checkpoint(job, generation, run.record);
     const bool resumes = found.has_value();
+    run.dynamics = make_dynamics(job.lattice, job.run.model, generation.hmc);
     run.state =
         resumes ? std::move(*found) : Checkpoint{first_chain(job, generation, run.dynamics), {}};
     on_root(job.team, [&] { inspect_history(job, generation, run.state.chain, run.record); });
@@ -107,7 +104,6 @@ void start_or_resume(Generator& run) {
     });
     if (resumes) {
         run.saved = done;
-        keep_tolerance(run);
         announce(job, format("%s: continuing after trajectory %d", job.run.name.c_str(), done));
         if (!generation.start_file.empty() &&
             !has_started_from_file(job, generation, run.state.chain))
@@ -189,7 +185,7 @@ void run_trajectory(Generator& run, Tally& tally) {
     ChainState& chain = run.state.chain;
     const Schedule& schedule = run.generation.schedule;
     const SpectralRange range = chain.tuning.range;
-    if (run.generation.widens_range && needs_wider_range(run))
+    if (may_widen_range(run) && needs_wider_range(run))
         chain.tuning.range = wider_range(chain);
     const double started = wall_time();
     const Trajectory trajectory = advance_chain(run.dynamics, chain, is_thermalising(run));
@@ -251,15 +247,15 @@ void run_trajectories(Generator& run) {
 }  // namespace
 
 double generation_bytes_per_site(const HmcParameters& hmc) {
-    // The solver holds two vectors a pole. The default range takes up to 30 poles on rough fields.
+    // The solver holds a vector a pole in each precision. Rough fields take up to 30 poles.
     std::size_t poles = 30;
     if (const auto& range = hmc.range)
         poles = approximate_power(-0.25, range->lo, range->hi, hmc.action.tolerance).shift.size();
-    return (2 * poles + 14) * spinor_width * sizeof(Complex) + 10 * boson_width * sizeof(double);
+    return (1.5 * poles + 14) * spinor_width * sizeof(Complex) + 10 * boson_width * sizeof(double);
 }
 
 void generate_ensemble(Job& job, const Generation& generation) {
-    Generator run{job, generation, make_dynamics(job.lattice, job.run.model, generation.hmc)};
+    Generator run{job, generation};
     Ensemble& ensemble = run.generation.ensemble;
     ensemble.source = Source::stored;
     on_root(job.team, [&] {

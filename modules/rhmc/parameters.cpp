@@ -24,8 +24,9 @@ void read_momenta(const Section& section, const Model& model, HmcParameters& hmc
     const double top_frequency_squared = hmc.fourier_acceleration
                                              ? std::max(4.0, (m2 + stiffening) / hmc.inertia)
                                              : std::max(1.0, (16 + m2 + stiffening) / hmc.inertia);
-    hmc.inner_step =
-        read_real(section, "inner_step", {1e-6, 100}, tidy(1 / std::sqrt(top_frequency_squared)));
+    const double phase = hmc.integrator == Integrator::gauss ? 1.6 : 1;
+    hmc.inner_step = read_real(section, "inner_step", {1e-6, 100},
+                               tidy(phase / std::sqrt(top_frequency_squared)));
 }
 
 void read_accuracies(const Section& section, Extent size, int nmx, HmcParameters& hmc) {
@@ -43,17 +44,19 @@ void read_accuracies(const Section& section, Extent size, int nmx, HmcParameters
     hmc.action.tolerance =
         read_real(section, "tolerance", {1e-12, 1e-5}, tidy(std::clamp(1e-4 / modes, 1e-12, 1e-8)));
     hmc.keeps_tolerance = !has_tag(section, "tolerance");
-    hmc.action.stop = {read_real(section, "res", {1e-14, 1e-5}, 1e-8), nmx};
 
-    // A relative error in the force adds to dH in proportion to the root of the number of modes.
-    const double loose = 1 / std::sqrt(modes);
+    // The errors of a solve and of the force have no common sign, and grow only as the root of that
+    // number. The older integrators keep their stricter defaults, so that their chains stay as they are.
+    const bool is_strict = hmc.integrator != Integrator::gauss;
+    const double res = tidy(std::min(1e-4 / std::sqrt(modes), 1e-8 * std::sqrt(modes)));
+    hmc.action.stop = {read_real(section, "res", {1e-14, 1e-5}, is_strict ? 1e-8 : res), nmx};
+    const double loose = (is_strict ? 1 : 3) / std::sqrt(modes);
     hmc.force.tolerance = read_real(section, "force_tolerance", {1e-12, 0.1}, tidy(0.05 * loose));
     hmc.force.stop = {read_real(section, "force_res", {1e-14, 0.1}, tidy(0.1 * loose)), nmx};
 }
 
-}  // namespace
-
-HmcParameters read_hmc_parameters(Input& input, Extent size, const Model& model) {
+HmcParameters read_hmc_section(Input& input, Extent size, const Model& model,
+                               const std::string& default_integrator) {
     const Section section =
         open_section(input, "HMC parameters",
                      {"mu", "preconditioner", "tau", "tau_spread", "integrator", "nstep",
@@ -65,13 +68,24 @@ HmcParameters read_hmc_parameters(Input& input, Extent size, const Model& model)
     hmc.tau = read_real(section, "tau", {1e-6, 1000}, 1.6);
     hmc.tau_spread = read_real(section, "tau_spread", {0, 0.9}, 0.25);
     hmc.integrator =
-        static_cast<Integrator>(read_keyword(section, "integrator", integrator_names(), "omf2"));
+        static_cast<Integrator>(read_keyword(section, "integrator", integrator_names(), default_integrator));
     hmc.nstep = read_integer(section, "nstep", {0, 1e6}, 0);
     hmc.acceptance = read_real(section, "acceptance", {0.5, 0.99}, 0.87);
     read_momenta(section, model, hmc);
     const Section solver = open_section(input, "Solver", {"solver", "res", "nmx"});
     read_accuracies(section, size, read_integer(solver, "nmx", {1, 1e9}, StopRule{}.nmx), hmc);
     hmc.max_failures = read_integer(section, "max_failures", {1, 1e9}, 10);
+    return hmc;
+}
+
+}  // namespace
+
+HmcParameters read_hmc_parameters(Input& input, Extent size, const Model& model) {
+    Input unread = input;
+    HmcParameters hmc = read_hmc_section(input, size, model, "gauss");
+    if (!has_tag({&input, "HMC parameters"}, "integrator"))
+        hmc.with_omf2 =
+            std::make_shared<HmcParameters>(read_hmc_section(unread, size, model, "omf2"));
     return hmc;
 }
 

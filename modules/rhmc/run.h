@@ -41,8 +41,7 @@ void warn_of_other_files(Job& job, const Ensemble& ensemble);
 
 struct Checkpoint {
     ChainState chain;
-    Row row;               ///< of the table, for the chain's last trajectory; empty at the start
-    double tolerance = 0;  ///< of the action, if this was read from a file
+    Row row;  ///< of the table, for the chain's last trajectory; empty at the start
 };
 
 /// The number of the configuration that follows this trajectory, or 0 if none does.
@@ -65,8 +64,8 @@ std::string write_checkpoint(const Job& job, const Claim& claim, const Generatio
 
 /// The newest checkpoint that can be read; none if the run has no files yet. Bad input if all are
 /// damaged, if it is not this run's, if a parameter has changed that must not, and if there are
-/// files but no -a.
-std::optional<Checkpoint> find_checkpoint(Job& job, const Generation& generation,
+/// files but no -a. `generation` gets the defaults that the run was made with.
+std::optional<Checkpoint> find_checkpoint(Job& job, Generation& generation,
                                           ChainRecord& record);
 
 /// The stream that a new chain of this job gets (runs/streams.h). Not collective.

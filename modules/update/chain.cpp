@@ -38,14 +38,15 @@ struct Proposal {
     double dH = 0;
 };
 
-Proposal propose(Dynamics& dynamics, const ChainState& chain, const Trajectory& trajectory) {
+Proposal propose(Dynamics& dynamics, const ChainState& chain, const Trajectory& trajectory,
+                 bool thermalising) {
     const HmcParameters& hmc = dynamics.hmc;
     Pseudofermion& fermion = dynamics.fermion;
     Motion motion =
         start_motion(dynamics.kinetics, chain.fields, stream_for(chain, Purpose::momenta));
     Bosons& fields = motion.fields;
     const double old_energy = bosonic_energy(dynamics, motion);
-    const double old_S_F = draw_pseudofermion(fermion, fields, dynamics.heat_bath, hmc.action.stop,
+    const double old_S_F = draw_pseudofermion(fermion, fields, chain.spectrum, dynamics.heat_bath, hmc.action.stop,
                                               stream_for(chain, Purpose::pseudofermion));
     integrate(dynamics, trajectory.length, trajectory.steps, motion);
 
@@ -54,10 +55,12 @@ Proposal propose(Dynamics& dynamics, const ChainState& chain, const Trajectory& 
     if (!(gain < old_S_F + 1000))
         fail("the energy blew up. Raise nstep or lower inner_step in [HMC parameters].");
 
-    // Outside the range, a function made for the occasion keeps the Metropolis step exact.
+    // The tuning needs the ends of the spectrum, and so does a range that has no margin.
     const Quadrature expansion =
-        expand_action(fermion, fields,
-                      {std::min(hmc.action.stop.res, hmc.action.tolerance), hmc.action.stop.nmx});
+        expand_action(fermion, fields, dynamics.action,
+                      {std::min(hmc.action.stop.res, hmc.action.tolerance), hmc.action.stop.nmx},
+                      thermalising || hmc.range ? spectrum_accuracy : 0.5);
+    // Outside the range, a function made for the occasion keeps the Metropolis step exact.
     const SpectralRange spectrum{expansion.spectrum.lowest, expansion.spectrum.highest};
     const RationalFunction r =
         covers(chain.tuning.range, spectrum)
@@ -87,7 +90,7 @@ Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalisin
     Trajectory trajectory = plan_trajectory(dynamics.hmc, chain, thermalising);
     dynamics.fermion.iterations = 0;
     try {
-        Proposal proposal = propose(dynamics, chain, trajectory);
+        Proposal proposal = propose(dynamics, chain, trajectory, thermalising);
         trajectory.dH = proposal.dH;
         const double allowance = thermalising ? cold_start_allowance(chain) : 0;
         trajectory.accepted = random_uniform(stream_for(chain, Purpose::metropolis), 0) <
@@ -107,8 +110,9 @@ Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalisin
         // A large dH that passes comes from a cold start, and says little about the step size.
         if (!trajectory.accepted || std::abs(trajectory.dH) < 3)
             tune_step(dynamics.hmc, trajectory.dH, chain.tuning);
-        tune_range(dynamics, chain.spectrum, chain.tuning);
+        chain.tuning.seen = hull(chain.tuning.seen, chain.spectrum);
     }
+    if (thermalising || !dynamics.hmc.range) widen_range(dynamics.hmc, chain.spectrum, chain.tuning);
     return trajectory;
 }
 

@@ -7,13 +7,12 @@ namespace opencusp {
 
 // ---- Tuning
 
-/// What thermalisation learns. It is frozen afterwards, and stored with every configuration.
+/// What thermalisation learns. All but the range is frozen afterwards. It is stored with every configuration.
 struct Tuning {
     double step = 0;        ///< no step is longer
     int turns = 0;          ///< how often the step size has changed direction
     int direction = 0;      ///< of its last change: +1 or -1
     SpectralRange seen;     ///< holds every spectrum so far
-    double widest_gap = 0;  ///< the largest of their lower ends
     SpectralRange range;    ///< of the rational functions for the action and the heat bath
 };
 
@@ -23,9 +22,9 @@ Tuning first_tuning(const Dynamics& dynamics, std::int64_t volume, SpectralRange
 /// Moves the step size towards the wanted acceptance. dH may be infinite.
 void tune_step(const HmcParameters& hmc, double dH, Tuning& tuning);
 
-/// Notes a spectrum, and keeps the range a margin away from it. A range that the input gave is
-/// widened only once the spectrum has left it.
-void tune_range(const Dynamics& dynamics, SpectralRange spectrum, Tuning& tuning);
+/// Keeps the range a margin away from a spectrum. A range that the input gave is widened only once
+/// the spectrum has left it.
+void widen_range(const HmcParameters& hmc, SpectralRange spectrum, Tuning& tuning);
 
 /// The range for the force. It needs little margin, since it bears on the acceptance alone.
 SpectralRange force_range(const Tuning& tuning);
@@ -62,8 +61,8 @@ struct Trajectory {
 };
 
 /// One trajectory with its Metropolis step; a failed one is rejected. While thermalising it also
-/// tunes. Otherwise the new spectrum may lie outside the range: this step was exact all the same,
-/// but the chain must not go on with that range. Collective.
+/// tunes. Otherwise the new spectrum may lie outside a range that the input gave: this step was
+/// exact all the same, but the chain must not go on with that range. Collective.
 Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalising);
 
 }  // namespace opencusp

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <optional>
+#include <map>//EXP
 
 #include "linsolv/shifted.h"
 #include "opencusp/ratfcts.h"
@@ -10,6 +11,8 @@
 
 namespace opencusp {
 
+inline double knob(const char* name, double value) { const char* t = std::getenv(name); return t ? std::atof(t) : value; }//EXP
+inline std::map<std::string, double> counts;//EXP
 // ---- Integrators
 
 /// As the input spells them, in the order of the enum.
@@ -21,7 +24,8 @@ int integrator_order(Integrator integrator);
 /// Advances one part of the equations of motion by a time, which may be negative.
 using Flow = std::function<void(double time)>;
 
-/// Alternates the two flows in `steps` symmetric steps. Starts and ends with `first`.
+/// Alternates the two flows, symmetrically in time. Starts and ends with `first`. A step of gauss is
+/// one call of `second`.
 void compose_flows(Integrator integrator, double time, int steps, const Flow& first,
                    const Flow& second);
 
@@ -71,7 +75,7 @@ void move_fields(const Kinetics& kinetics, double time, Motion& motion);
 
 /// What K = S O S needs beyond the smoother.
 struct Smoothing : Smoother {
-    MomentumFactor S_inverse;
+    MomentumFactor over_S_squared;
     FftOf<float> single_fft;
 };
 
@@ -79,21 +83,23 @@ struct Pseudofermion {
     Model model;
     double mu = 0;
     std::optional<Smoothing> smoother;  ///< for K
-    Spinor xi{};
-    SplitSource<double> split_xi{};
+    SplitSource<double> xi{};
     std::int64_t iterations = 0;  ///< counts those of all solves
 };
 
 Pseudofermion make_pseudofermion(const Lattice& lattice, const Model& model,
                                  const HmcParameters& hmc);
 
-/// Sets xi = r(Q + mu^2) eta, for r near x^(1/8) and a Gaussian eta. Returns |eta|^2, which is S_F.
-double draw_pseudofermion(Pseudofermion& fermion, const Bosons& fields, const RationalFunction& r,
-                          const StopRule& stop, const RandomStream& stream);
+/// Sets xi = r(Q + mu^2) eta, for r near x^(1/8) and a Gaussian eta. Each pole adds an error of at
+/// most stop.res |eta|, if `spectrum` is that of these fields. Returns |eta|^2, which is S_F.
+double draw_pseudofermion(Pseudofermion& fermion, const Bosons& fields, SpectralRange spectrum,
+                          const RationalFunction& r, const StopRule& stop,
+                          const RandomStream& stream);
 
-/// What the action needs of these fields, to the relative stop.res, for any rational function. It
-/// includes the ends of the spectrum of Q + mu^2, as from `measure_spectrum`.
-Quadrature expand_action(Pseudofermion& fermion, const Bosons& fields, const StopRule& stop);
+/// What the action needs of these fields, to the relative stop.res, for r or any function near it.
+/// It includes the ends of the spectrum of Q + mu^2, from inside, to the relative `end_accuracy`.
+Quadrature expand_action(Pseudofermion& fermion, const Bosons& fields, const RationalFunction& r,
+                         const StopRule& stop, double end_accuracy);
 
 /// xi^+ r(Q + mu^2) xi.
 double pseudofermion_action(const Quadrature& expansion, const RationalFunction& r);

@@ -1,11 +1,33 @@
 // Symmetric splitting methods. OMF2 and OMF4 are those of Omelyan, Mryglod and Folk with two and
 // five force evaluations a step.
+//
+// If the second flow is weak, the error in H is mostly that of a quadrature: of the work that it
+// does along the first flow's path. So gauss puts it at Gauss-Legendre nodes (McLachlan; Laskar and
+// Robutel).
+#include <utility>
 #include <vector>
 
+#include "quadrature/gauss.h"
 #include "update/dynamics.h"
 
 namespace opencusp {
 namespace {
+
+/// The nodes of a longer panel would leave wider gaps in its middle, and gain nothing else. The
+/// panels are equal but for the middle one, so that the whole is symmetric.
+std::vector<QuadratureNode> gauss_kicks(int kicks) {
+    const int most = knob("PANEL", 4);
+    const int on_either_side = (kicks - 2) / (2 * most);
+    std::vector<int> panels(2 * std::max(on_either_side, 0) + 1, most);
+    panels[panels.size() / 2] = kicks - most * (static_cast<int>(panels.size()) - 1);
+    std::vector<QuadratureNode> nodes;
+    for (const int count : panels) {
+        const auto done = static_cast<double>(nodes.size());
+        for (const auto [x, weight] : gauss_nodes(count))
+            nodes.push_back({(done + count * x) / kicks, count * weight / kicks});
+    }
+    return nodes;
+}
 
 /// The parts of one step, for the first and the second flow in turn.
 std::vector<double> step_fractions(Integrator integrator) {
@@ -25,7 +47,7 @@ std::vector<double> step_fractions(Integrator integrator) {
 }  // namespace
 
 std::vector<std::string> integrator_names() {
-    return {"leapfrog", "omf2", "omf4"};
+    return {"leapfrog", "omf2", "omf4", "gauss"};
 }
 
 int integrator_order(Integrator integrator) {
@@ -34,6 +56,14 @@ int integrator_order(Integrator integrator) {
 
 void compose_flows(Integrator integrator, double time, int steps, const Flow& first,
                    const Flow& second) {
+    if (integrator == Integrator::gauss) {
+        double now = 0;
+        for (const auto [at, weight] : gauss_kicks(steps)) {
+            first((at - std::exchange(now, at)) * time);
+            second(weight * time);
+        }
+        return first((1 - now) * time);
+    }
     const std::vector<double> fraction = step_fractions(integrator);
     const double h = time / steps;
     first(fraction[0] * h);

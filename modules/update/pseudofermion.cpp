@@ -45,23 +45,18 @@ SplitOperator<Real> split_operator(const Pseudofermion& fermion, const DiracOf<R
     return Q;
 }
 
-LinearOperator simulated_operator(const Pseudofermion& fermion, const Dirac& dirac) {
-    return fermion.smoother ? normal_operator(dirac, *fermion.smoother) : normal_operator(dirac);
-}
-
-Spinor times(const Pseudofermion& fermion, MomentumFactor Smoothing::*factor, Spinor x) {
+/// b, from S b.
+SplitSource<double> split_source(const Pseudofermion& fermion, const Spinor& times_S) {
+    SplitSource<double> b{times_S, times_S};
     if (const auto& smoother = fermion.smoother)
-        apply_factor(smoother->fft, *smoother.*factor, x, x);
-    return x;
-}
-
-SplitSource<double> split_source(const Pseudofermion& fermion, const Spinor& b) {
-    return {times(fermion, &Smoothing::S_inverse, b), times(fermion, &Smoothing::S, b)};
+        apply_factor(smoother->fft, smoother->over_S_squared, b.times_S, b.over_S);
+    return b;
 }
 
 void book_solve(Pseudofermion& fermion, const SolveReport& report, const StopRule& stop,
                 const char* what) {
     fermion.iterations += report.iterations;
+    counts[what] += report.iterations;//EXP
     if (!report.converged)
         fail(
             "the solve for the %s did not converge: the residual is %.2e after %d iterations, and "
@@ -72,6 +67,7 @@ void book_solve(Pseudofermion& fermion, const SolveReport& report, const StopRul
 SpectralRange book_spectrum(Pseudofermion& fermion, const SpectrumReport& report,
                             const char* what) {
     fermion.iterations += report.iterations;
+    counts[what] += report.iterations;//EXP
     if (!report.converged || !(report.lowest > 0))
         fail("%s did not converge in %d iterations; the spectrum is near [%.3g, %.3g]. %s", what,
              report.iterations, report.lowest, report.highest, cure);
@@ -83,38 +79,6 @@ std::vector<double> shifts_of(const Pseudofermion& fermion, const RationalFuncti
     std::vector<double> shift = r.shift;
     for (double& value : shift) value += fermion.mu * fermion.mu;
     return shift;
-}
-
-/// r(Q + mu^2) eta, less its constant term. The true residual is taken for the smallest shift,
-/// where rounding does most harm. If that falls short, each pole gets a solution of its own.
-Spinor sum_of_poles(Pseudofermion& fermion, const Bosons& fields, const RationalFunction& r,
-                    const Spinor& eta, const StopRule& stop) {
-    const Dirac dirac = make_dirac(fermion.model, fields);
-    const DiracOf<float> single = rounded(dirac);
-    const std::vector<double> shift = shifts_of(fermion, r);
-    const double smallest = std::ranges::min(shift);
-    Spinor sum = make_spinor(*eta.lattice), witness = sum, residual = sum;
-    std::vector<Pole<double>> poles{{smallest, 1, &witness}};
-    for (std::size_t k = 0; k < shift.size(); ++k) poles.push_back({shift[k], r.residue[k], &sum});
-    const StopRule with_margin{0.9 * stop.res, stop.nmx};
-    book_solve(fermion,
-               add_poles({split_operator(fermion, dirac), split_operator(fermion, single)},
-                         split_source(fermion, eta), poles, with_margin),
-               stop, "heat bath");
-
-    const LinearOperator Q = simulated_operator(fermion, dirac);
-    witness = times(fermion, &Smoothing::S_inverse, std::move(witness));
-    Q(witness, residual);
-    combine(smallest, witness, 1, residual);
-    combine(1, eta, -1, residual);
-    if (norm_squared(residual) <= stop.res * stop.res * norm_squared(eta))
-        return times(fermion, &Smoothing::S_inverse, std::move(sum));
-
-    set_zero(sum);
-    std::vector<Spinor> x(shift.size(), sum);
-    book_solve(fermion, multishift_cg(Q, shift, eta, x, stop), stop, "heat bath");
-    for (std::size_t k = 0; k < x.size(); ++k) combine(r.residue[k], x[k], 1, sum);
-    return sum;
 }
 
 /// With x the solution for a pole, the action varies by -residue x^+ dQ x, which is
@@ -154,29 +118,50 @@ Pseudofermion make_pseudofermion(const Lattice& lattice, const Model& model,
                                  const HmcParameters& hmc) {
     if (!hmc.preconditioner) return {model, hmc.mu, std::nullopt};
     const Smoother smoother = make_smoother(lattice, model);
-    MomentumFactor S_inverse = smoother.S;
-    for (double& value : S_inverse.values) value = 1 / value;
+    MomentumFactor over_S_squared = smoother.S_squared;
+    for (double& value : over_S_squared.values) value = 1 / value;
     return {model, hmc.mu,
-            Smoothing{smoother, S_inverse,
+            Smoothing{smoother, over_S_squared,
                       make_fft<float>(lattice, spinor_width, Boundary::antiperiodic)}};
 }
 
-double draw_pseudofermion(Pseudofermion& fermion, const Bosons& fields, const RationalFunction& r,
-                          const StopRule& stop, const RandomStream& stream) {
-    Spinor eta = make_spinor(*fields.lattice);
-    fill_gaussian(stream, eta);
-    fermion.xi = sum_of_poles(fermion, fields, r, eta, stop);
-    combine(r.constant, eta, 1, fermion.xi);
-    fermion.split_xi = split_source(fermion, fermion.xi);
-    return norm_squared(eta);
+// A residual leaves an error in xi of at most residue / (the lowest eigenvalue + shift) times
+// itself. That is small for the poles near 0, which converge last.
+double draw_pseudofermion(Pseudofermion& fermion, const Bosons& fields, SpectralRange spectrum,
+                          const RationalFunction& r, const StopRule& stop,
+                          const RandomStream& stream) {
+    Spinor sum = make_spinor(*fields.lattice);
+    fill_gaussian(stream, sum);
+    const double eta_squared = norm_squared(sum);
+    if (const auto& smoother = fermion.smoother) apply_factor(smoother->fft, smoother->S, sum, sum);
+    const SplitSource<double> eta = split_source(fermion, sum);
+    scale(r.constant, sum);
+
+    const std::vector<double> shift = shifts_of(fermion, r);
+    std::vector<Pole<double>> poles;
+    poles.reserve(shift.size());
+    for (std::size_t k = 0; k < shift.size(); ++k)
+        poles.push_back(
+            {shift[k], r.residue[k], &sum, std::abs(r.residue[k]) / (spectrum.lo + r.shift[k])});
+    const Dirac dirac = make_dirac(fermion.model, fields);
+    const DiracOf<float> single = rounded(dirac);
+    const MixedOperator Q{split_operator(fermion, dirac), split_operator(fermion, single),
+                          spectrum.hi / spectrum.lo};
+    book_solve(fermion, add_poles(Q, eta, poles, stop), stop, "heat bath");
+    fermion.xi = split_source(fermion, sum);
+    return eta_squared;
 }
 
-Quadrature expand_action(Pseudofermion& fermion, const Bosons& fields, const StopRule& stop) {
+Quadrature expand_action(Pseudofermion& fermion, const Bosons& fields, const RationalFunction& r,
+                         const StopRule& stop, double end_accuracy) {
+    std::vector<Resolvent> terms;
+    terms.reserve(r.shift.size());
+    for (std::size_t k = 0; k < r.shift.size(); ++k) terms.push_back({r.shift[k], r.residue[k]});
     const Dirac dirac = make_dirac(fermion.model, fields);
     const DiracOf<float> single = rounded(dirac);
     Quadrature expansion =
         make_quadrature({split_operator(fermion, dirac), split_operator(fermion, single)},
-                        fermion.mu * fermion.mu, fermion.split_xi, stop, spectrum_accuracy);
+                        fermion.mu * fermion.mu, fermion.xi, terms, stop, end_accuracy);
     book_spectrum(fermion, expansion.spectrum, "the solve for the action");
     return expansion;
 }
@@ -191,19 +176,20 @@ double pseudofermion_action(const Quadrature& expansion, const RationalFunction&
 double add_pseudofermion_gradient(Pseudofermion& fermion, const Bosons& fields,
                                   const RationalFunction& r, const StopRule& stop, double weight,
                                   Bosons& gradient) {
-    const SplitSource<double>& xi = fermion.split_xi;
+    const SplitSource<double>& xi = fermion.xi;
     DiracVariation variation = make_dirac_variation(*fields.lattice);
     const double action = single_precision_reaches(r, stop)
                               ? vary_poles(fermion, fields, rounded(xi), r, stop, weight, variation)
                               : vary_poles(fermion, fields, xi, r, stop, weight, variation);
     add_dirac_gradient(fermion.model, fields, variation, gradient);
-    return action + r.constant * norm_squared(fermion.xi);
+    return action + r.constant * dot(xi.over_S, xi.times_S).real();
 }
 
 SpectralRange measure_spectrum(Pseudofermion& fermion, const Bosons& fields, int nmx,
                                const RandomStream& stream) {
     const Dirac dirac = make_dirac(fermion.model, fields);
-    const LinearOperator Q = simulated_operator(fermion, dirac);
+    const LinearOperator Q =
+        fermion.smoother ? normal_operator(dirac, *fermion.smoother) : normal_operator(dirac);
     const LinearOperator regulated = [&](const Spinor& in, Spinor& out) {
         Q(in, out);
         if (fermion.mu > 0) combine(fermion.mu * fermion.mu, in, 1, out);

@@ -12,17 +12,8 @@ SpectralRange rounded_outwards(double lo, double hi) {
     return {std::exp2(std::floor(std::log2(lo))), std::exp2(std::ceil(std::log2(hi)))};
 }
 
-/// A decade costs the action about two more poles, while too narrow a range stops the run. On rough
-/// fields the lowest eigenvalue has a long tail towards 0. Its scatter shows how rough they are,
-/// and so does g, which is all there is to go by if thermalisation is short.
-SpectralRange range_with_margin(const Dynamics& dynamics, const Tuning& tuning) {
-    const double scatter = tuning.widest_gap / tuning.seen.lo;
-    const double roughness =
-        std::min(std::max(std::pow(scatter, 3), std::exp(70 / dynamics.model.g)), 1e5);
-    const double hi = 3 * std::cbrt(roughness) * tuning.seen.hi;
-    const double mu = dynamics.hmc.mu;
-    const double lo = std::max({tuning.seen.lo / (4 * roughness), mu * mu / 2, 1e-11 * hi});
-    return rounded_outwards(std::min(lo, tuning.seen.lo / 2), hi);
+SpectralRange range_with_margin(SpectralRange spectrum) {
+    return rounded_outwards(spectrum.lo / 8, spectrum.hi * 2);
 }
 
 }  // namespace
@@ -44,12 +35,11 @@ Tuning first_tuning(const Dynamics& dynamics, std::int64_t volume, SpectralRange
     const HmcParameters& hmc = dynamics.hmc;
     // The variance of dH grows about as (V / g) step^(2 order).
     const double load = volume / dynamics.model.g;
-    const double unit_step = std::array{0.7, 1.8, 2.0}[static_cast<int>(hmc.integrator)];
+    const double unit_step = std::array{0.7, 1.8, 2.0, 1.0}[static_cast<int>(hmc.integrator)];
     Tuning tuning;
     tuning.step = unit_step * std::pow(load, -0.5 / integrator_order(hmc.integrator));
     tuning.seen = spectrum;
-    tuning.widest_gap = spectrum.lo;
-    tuning.range = hmc.range.value_or(range_with_margin(dynamics, tuning));
+    tuning.range = hmc.range.value_or(range_with_margin(spectrum));
     return tuning;
 }
 
@@ -67,11 +57,9 @@ void tune_step(const HmcParameters& hmc, double dH, Tuning& tuning) {
         std::clamp(tuning.step * std::exp(gain * excess), hmc.tau / most_steps, 2 * hmc.tau);
 }
 
-void tune_range(const Dynamics& dynamics, SpectralRange spectrum, Tuning& tuning) {
-    tuning.seen = hull(tuning.seen, spectrum);
-    tuning.widest_gap = std::max(tuning.widest_gap, spectrum.lo);
-    if (!dynamics.hmc.range || !covers(tuning.range, spectrum))
-        tuning.range = hull(tuning.range, range_with_margin(dynamics, tuning));
+void widen_range(const HmcParameters& hmc, SpectralRange spectrum, Tuning& tuning) {
+    if (!covers(tuning.range, hmc.range ? spectrum : SpectralRange{spectrum.lo / 2, spectrum.hi}))
+        tuning.range = hull(tuning.range, range_with_margin(spectrum));
 }
 
 }  // namespace opencusp
