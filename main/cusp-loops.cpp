@@ -1,5 +1,5 @@
 // cusp-loops: perturbation theory on the lattice of the input file (doc/loops.md).
-#include "loops/loop_tables.h"
+#include "loops/loops_job.h"
 
 int main(int argc, char** argv) {
     using namespace opencusp;

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "loops/loop_tables.h"
+#include "loops/loops_job.h"
 #include "support/check.h"
 #include "support/programs.h"
 

@@ -1,7 +1,7 @@
 #include <omp.h>
 #include <unistd.h>
 
-#include "machine/threads.h"
+#include "machine/machine.h"
 #include "support/check.h"
 #include "support/programs.h"
 #include "utils/arguments.h"

@@ -6,7 +6,7 @@
 #include "loops/loops.h"
 #include "support/check.h"
 #include "support/programs.h"
-#include "tables/table_reader.h"
+#include "tables/tables.h"
 
 namespace opencusp {
 namespace {

@@ -19,7 +19,8 @@ struct Family {
 };
 
 Family family_of(double Lm, int ratio, const std::vector<int>& sides) {
-    Family family{.truth = one_loop_limit({ratio * sides[0], sides[0]}, Lm)};
+    Family family;
+    family.truth = one_loop_limit({ratio * sides[0], sides[0]}, Lm);
     for (const int N : sides) {
         const Extent size{ratio * N, N};
         Spacing& spacing = family.lattices.spacings.emplace_back(

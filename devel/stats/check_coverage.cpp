@@ -2,7 +2,6 @@
 #include <map>
 
 #include "stats/chains.h"
-#include "stats/controls.h"
 #include "stats/known_series.h"
 #include "support/check.h"
 

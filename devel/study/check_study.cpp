@@ -19,7 +19,7 @@ double cell(const Table& table, const std::string& row, const std::string& colum
     return table_column(table, column)[place - table.labels.begin()];
 }
 
-double header_value(const Table& table, const std::string& name) {
+double stated_number(const Table& table, const std::string& name) {
     return parse_number(find_parameter(table.header.parameters, name).value()).value();
 }
 
@@ -163,7 +163,7 @@ TEST_CASE("Real solves agree with the exact variances and the law 1 / N_s") {
                                   table_column(scaling, "exact_variance")[k], count - 50, 0.1,
                                   0.2));
     const double slope_error = std::sqrt(2.1 / (count - 50) / 5) / std::log(2);
-    CHECK(agrees({header_value(scaling, "slope_gauss"), slope_error}, {-1}, 0.12));
+    CHECK(agrees({stated_number(scaling, "slope_gauss"), slope_error}, {-1}, 0.12));
 }
 
 TEST_CASE("The exact variances are the reference's, also where the default cannot subtract") {
@@ -211,7 +211,7 @@ TEST_CASE("The speed-ups follow from exact traces and variances by the paper's r
     // V_RHMC is the variance of the estimates, less their own noise.
     const Table costs = study_table(scratch, "costs");
     const double noise = moments_of(table_column(costs, "variance_default")).mean / nsrc;
-    const double V_RHMC = header_value(table, "V_RHMC");
+    const double V_RHMC = stated_number(table, "V_RHMC");
     CHECK(relative_error(V_RHMC + noise, sample_variance(moments_of(
                                              table_column(costs, "trace_default")))) < 1e-10);
     const double exact = sample_variance(trace);

@@ -4,7 +4,7 @@
 #include "support/check.h"
 #include "support/mutate.h"
 #include "support/programs.h"
-#include "tables/table_reader.h"
+#include "tables/tables.h"
 
 using namespace opencusp;
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "opencusp/fields.h"
+#include "opencusp/archive.h"
 
 namespace opencusp {
 
@@ -37,6 +37,9 @@ Model make_model(Extent size, double g, double Lm, const std::string& discretisa
 /// it has no such coupling, or if the values are not allowed.
 void set_coupling(Model& model, const std::string& name, const std::vector<double>& values);
 std::vector<double> coupling_values(const Model& model, const std::string& name);
+
+/// g, Lm, the discretisation and its couplings, as a configuration file holds them.
+Attributes model_attributes(const Model& model);
 
 // ---- The bosonic action
 

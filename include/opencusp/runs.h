@@ -47,9 +47,6 @@ std::string table_path(const Run& run, const std::string& kind);
 /// <name>-r<replica>, counted from 0.
 std::string replica_name(const std::string& name, int replica);
 
-/// g, Lm, the discretisation and its couplings, as a configuration file holds them.
-Attributes model_attributes(const Model& model);
-
 // ---- Configurations
 
 enum class Source { stored, vacuum, gaussian };

@@ -1,7 +1,7 @@
 // The average of one column of any tables, each of which is a replica.
 #pragma once
 
-#include "analysis/numbered.h"
+#include "runs/numbered.h"
 #include "stats/diagnosis.h"
 
 namespace opencusp {

@@ -6,7 +6,6 @@
 
 #include "analysis/results.h"
 #include "model/tree_level.h"
-#include "stats/controls.h"
 
 namespace opencusp {
 namespace {
@@ -16,7 +15,7 @@ constexpr double control_limit = 3.7;
 
 /// Whether each table of controls that is used has the column.
 bool all_have(const AnalysisPoint& point, const std::string& column) {
-    return std::ranges::all_of(point.replicas, [&](const ReplicaTables& replica) {
+    return std::ranges::all_of(point.replicas, [&](const Replica& replica) {
         return replica.controlled.empty() || has_column(replica.controls->table, column);
     });
 }
@@ -24,7 +23,7 @@ bool all_have(const AnalysisPoint& point, const std::string& column) {
 /// The columns C_* that all replicas have, in the order of the table.
 std::vector<std::string> shared_controls(const AnalysisPoint& point) {
     std::vector<std::string> names;
-    for (const ReplicaTables& replica : point.replicas)
+    for (const Replica& replica : point.replicas)
         if (names.empty() && !replica.controlled.empty())
             names = replica.controls->table.header.columns;
     std::erase_if(names, [&](const std::string& name) {
@@ -36,7 +35,7 @@ std::vector<std::string> shared_controls(const AnalysisPoint& point) {
 std::vector<Control> table_controls(const AnalysisPoint& point, NumbersOf numbers, double tree) {
     std::vector<Control> controls;
     for (const std::string& name : shared_controls(point))
-        controls.push_back({finite_column(point, &ReplicaTables::controls, name, numbers),
+        controls.push_back({finite_column(point, &Replica::controls, name, numbers),
                             name == "C_x" || name == "C_1" ? tree : 0});
     return controls;
 }
@@ -45,7 +44,7 @@ std::vector<Control> table_controls(const AnalysisPoint& point, NumbersOf number
 Samples folded_mode(const AnalysisPoint& point, const char* column, int k) {
     const int Nt = point.run.size[dir_t];
     const auto at = [&](int row) {
-        return finite_column(point, &ReplicaTables::modes, column, &ReplicaTables::resolved, row);
+        return finite_column(point, &Replica::modes, column, &Replica::resolved, row);
     };
     return combined(at(k), at((Nt - k) % Nt), [](double a, double b) { return (a + b) / 2; });
 }
@@ -59,7 +58,7 @@ std::vector<Control> mode_controls(const AnalysisPoint& point, int k) {
     const double tree = 1 / (model.g * tree_kernel(model, Excitation::x, p_t, 0));
     std::vector<Control> controls{{folded_mode(point, "D", k), tree}};
     const auto column = [&](const char* name) {
-        return finite_column(point, &ReplicaTables::controls, name, &ReplicaTables::resolved);
+        return finite_column(point, &Replica::controls, name, &Replica::resolved);
     };
     if (all_have(point, "z2"))
         controls.push_back({combined(column("z2"), controls[0].samples,
@@ -71,7 +70,7 @@ std::vector<Control> mode_controls(const AnalysisPoint& point, int k) {
 }  // namespace
 
 Observable controlled_average(const AnalysisPoint& point, Samples samples, double tree) {
-    const NumbersOf numbers = &ReplicaTables::controlled;
+    const NumbersOf numbers = &Replica::controlled;
     const Samples weights = signed_weights(point, numbers);
     return reweighted_in_place(
         subtract_controls(std::move(samples), table_controls(point, numbers, tree), weights),
@@ -80,7 +79,7 @@ Observable controlled_average(const AnalysisPoint& point, Samples samples, doubl
 
 std::vector<Observable> mode_averages(const AnalysisPoint& point, bool with_controls) {
     const int Nt = point.run.size[dir_t];
-    const Samples weights = signed_weights(point, &ReplicaTables::resolved);
+    const Samples weights = signed_weights(point, &Replica::resolved);
     std::vector<Observable> modes;
     for (int k = 0; k <= Nt / 2; k++) {
         Samples x2 = folded_mode(point, "x2", k);
@@ -108,7 +107,7 @@ void test_controls(const AnalysisPoint& point, Warnings& warnings) {
     std::vector<std::string> failing;
     for (const std::string& name : shared_controls(point)) {
         const Observable mean =
-            column_average(point, &ReplicaTables::controls, name, &ReplicaTables::controlled);
+            column_average(point, &Replica::controls, name, &Replica::controlled);
         // Replicas that disagree must not excuse a control by enlarging its error.
         const Estimate estimate = estimate_by_rows(mean, point.options.S);
         const double error = estimate.error / estimate.scatter_factor;

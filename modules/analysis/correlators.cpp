@@ -26,8 +26,7 @@ Correlator folded_correlator(const AnalysisPoint& point, const Channel& channel)
     const int Nt = point.run.size[dir_t];
     const bool half_step = has_half_step(point.run.model, channel);
     const auto row = [&](int t) {
-        return column_average(point, &ReplicaTables::correlators, channel.field,
-                              &ReplicaTables::correlated, t);
+        return column_average(point, &Replica::correlators, channel.field, &Replica::correlated, t);
     };
     Correlator correlator;
     for (int t = 0; t < row_count(point.run); t++) {
@@ -41,13 +40,12 @@ Correlator folded_correlator(const AnalysisPoint& point, const Channel& channel)
 /// C(t) = sum over p_t of <|x(p)|^2> cos(p_t t) / V.
 Correlator correlator_of_modes(const AnalysisPoint& point, bool with_controls) {
     const int Nt = point.run.size[dir_t];
-    const double volume = static_cast<double>(Nt) * point.run.size[dir_s];
     const std::vector<Observable> modes = mode_averages(point, with_controls);
     Correlator correlator;
     for (int t = 0; t < row_count(point.run); t++) {
         std::vector<double> factors;
         for (int k = 0; k <= Nt / 2; k++)
-            factors.push_back((k == 0 || 2 * k == Nt ? 1 : 2) / volume *
+            factors.push_back((k == 0 || 2 * k == Nt ? 1 : 2) / volume_of(point.run.size) *
                               std::cos(2 * std::numbers::pi * k * t / Nt));
         correlator.push_back(linear_combination(factors, modes));
     }
@@ -89,11 +87,11 @@ std::optional<Average> fit_mass(const AnalysisPoint& point, Correlator rows, Num
 
 /// x alone has modes, and with them controls.
 void add_x(const AnalysisPoint& point, Channel plain, PointResults& results) {
-    const NumbersOf correlated = &ReplicaTables::correlated, resolved = &ReplicaTables::resolved;
+    const NumbersOf correlated = &Replica::correlated, resolved = &Replica::resolved;
     const bool has_modes = has_numbers(point, resolved);
     const bool from_slices =
         count_numbers(point, correlated) >= count_numbers(point, resolved) &&
-        was_computed(point, &ReplicaTables::correlators, "x", correlated, results.warnings);
+        was_computed(point, &Replica::correlators, "x", correlated, results.warnings);
     if (!from_slices && !has_modes) return;
     const auto plain_rows = [&] {
         return from_slices ? folded_correlator(point, plain) : correlator_of_modes(point, false);
@@ -134,14 +132,14 @@ void add_x(const AnalysisPoint& point, Channel plain, PointResults& results) {
 
 /// A healthy short run may give ln z no mass, so the summary says that, and no warning.
 void add_measured(const AnalysisPoint& point, Channel channel, PointResults& results) {
-    const NumbersOf numbers = &ReplicaTables::correlated;
+    const NumbersOf numbers = &Replica::correlated;
     const std::string name = channel.field;
-    if (!was_computed(point, &ReplicaTables::correlators, name, numbers, results.warnings) ||
+    if (!was_computed(point, &Replica::correlators, name, numbers, results.warnings) ||
         (name == "lnz" && find_average(results, "lnz") == nullptr))
         return;
     Correlator rows = folded_correlator(point, channel);
     if (name == "lnz") {
-        const Observable lnz = column_average(point, &ReplicaTables::measure, name, numbers);
+        const Observable lnz = column_average(point, &Replica::measure, name, numbers);
         for (Observable& C : rows)
             C = derived(C.value - lnz.value * lnz.value, {1, -2 * lnz.value}, {C, lnz});
     }

@@ -12,7 +12,7 @@ namespace {
 ErrorBudget error_budget(const AnalysisPoint& point, NumbersOf numbers, double df_dtrace,
                          double f_error) {
     const auto column = [&](const char* name) {
-        return all_values(raw_column(point, &ReplicaTables::trace, name, numbers));
+        return all_values(raw_column(point, &Replica::trace, name, numbers));
     };
     const std::vector<double> weight = all_values(signed_weights(point, numbers)),
                               error = column("error"), nsrc = column("nsrc");
@@ -37,18 +37,17 @@ ErrorBudget error_budget(const AnalysisPoint& point, NumbersOf numbers, double d
 
 /// What each configuration gives for f.
 Samples cusp_samples(const AnalysisPoint& point, NumbersOf numbers) {
-    Samples bosons = finite_column(point, &ReplicaTables::bosons, "mdSB_dm", numbers);
+    Samples bosons = finite_column(point, &Replica::bosons, "mdSB_dm", numbers);
     const auto f = [&](double mdSB_dm, double trace) {
         return cusp_anomaly(point.run.size, point.run.model, mdSB_dm, trace);
     };
-    return combined(std::move(bosons),
-                    finite_column(point, &ReplicaTables::trace, "trace", numbers), f);
+    return combined(std::move(bosons), finite_column(point, &Replica::trace, "trace", numbers), f);
 }
 
 void add_f(const AnalysisPoint& point, PointResults& results) {
     const Run& run = point.run;
     const double scale = f_normalisation(run.model, run.size);
-    const NumbersOf traced = &ReplicaTables::traced, controlled = &ReplicaTables::controlled;
+    const NumbersOf traced = &Replica::traced, controlled = &Replica::controlled;
     Average plain = make_average(
         point, "f", reweighted_in_place(cusp_samples(point, traced), signed_weights(point, traced)),
         traced);
@@ -69,10 +68,10 @@ void add_f(const AnalysisPoint& point, PointResults& results) {
 }  // namespace
 
 void add_trace_and_f(const AnalysisPoint& point, PointResults& results) {
-    const NumbersOf traced = &ReplicaTables::traced;
-    if (has_numbers(point, &ReplicaTables::bosonic)) add_f(point, results);
+    const NumbersOf traced = &Replica::traced;
+    if (has_numbers(point, &Replica::bosonic)) add_f(point, results);
     results.averages.push_back(make_average(
-        point, "trace", column_average(point, &ReplicaTables::trace, "trace", traced), traced));
+        point, "trace", column_average(point, &Replica::trace, "trace", traced), traced));
 }
 
 std::optional<CuspValue> cusp_value(const AnalysisPoint& point, const PointResults& results) {

@@ -10,7 +10,7 @@ namespace {
 constexpr double least_acceptance = 0.25;
 
 /// Returns whether the acceptance is too low to call the chain moving.
-bool examine_trajectories(const ReplicaTables& replica, Warnings& warnings) {
+bool examine_trajectories(const Replica& replica, Warnings& warnings) {
     const auto column = [&](const char* name) {
         return column_history(*replica.rhmc, name, replica.trajectories).value;
     };
@@ -43,7 +43,7 @@ bool any_drifts(const Samples& chains) {
 
 std::vector<std::string> examine_chains(const AnalysisPoint& point, Warnings& warnings) {
     std::vector<std::string> stuck;
-    for (const ReplicaTables& replica : point.replicas) {
+    for (const Replica& replica : point.replicas) {
         if (replica.source != "stored") continue;
         const auto stands_still = [&](const SharedTable& table, const Numbers& numbers,
                                       const char* column, const char* unit) {
@@ -65,8 +65,7 @@ std::string signs_of_drift(const AnalysisPoint& point, const Average& f) {
     std::vector<std::string> signs;
     if (any_drifts(f.named.observable.fluctuations)) signs.emplace_back("f drifts");
     for (const std::string column : {"S_B", "mdSB_dm", "z2"})
-        if (any_drifts(
-                finite_column(point, &ReplicaTables::controls, column, &ReplicaTables::controlled)))
+        if (any_drifts(finite_column(point, &Replica::controls, column, &Replica::controlled)))
             signs.push_back(column + " drifts");
     Warnings complaints;
     test_controls(point, complaints);

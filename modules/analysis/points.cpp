@@ -5,13 +5,12 @@
 
 #include "analysis/results.h"
 #include "input/lines.h"
-#include "runs/headers.h"
 
 namespace opencusp {
 namespace {
 
 /// The table that knows the regulator, if there is one.
-const SharedTable& regulated_table(const ReplicaTables& replica) {
+const SharedTable& regulated_table(const Replica& replica) {
     return replica.measure ? replica.measure : replica.rhmc;
 }
 
@@ -31,7 +30,7 @@ std::vector<AnalysisPoint> read_replicas(const AnalysisRequest& request) {
     const Run& run = request.run;
     const RunFiles on_disk = find_run_files(run, request.ensemble);
     Warnings warnings = on_disk.remarks;
-    std::ranges::copy(on_disk.unused_tables, std::back_inserter(warnings));
+    extend(warnings, on_disk.unused_tables);
 
     if (request.lists_points)
         warnings.push_back(
@@ -117,12 +116,11 @@ void warn_of_other_options(AnalysisPoint& point, const AnalysisPoint& next) {
 void add_replica(AnalysisPoint& point, AnalysisPoint next) {
     warn_of_other_options(point, next);
     point.expects_measurements = point.expects_measurements || next.expects_measurements;
-    for (const ReplicaTables& known : point.replicas)
-        require_independent(known, next.replicas.front());
+    for (const Replica& known : point.replicas) require_independent(known, next.replicas.front());
     if (point.replicas.size() == 1 && point.run.name == point.replicas.front().run.name)
         point.run.name = split_replica_name(point.run.name).first;
     point.replicas.push_back(std::move(next.replicas.front()));
-    std::ranges::copy(next.warnings, std::back_inserter(point.warnings));
+    extend(point.warnings, next.warnings);
 }
 
 }  // namespace
@@ -179,14 +177,14 @@ std::vector<AnalysisPoint> read_points(const std::vector<AnalysisRequest>& reque
 
 std::vector<std::string> replica_names(const AnalysisPoint& point, NumbersOf numbers) {
     std::vector<std::string> names;
-    for (const ReplicaTables& replica : point.replicas)
+    for (const Replica& replica : point.replicas)
         if (!(replica.*numbers).empty()) names.push_back(replica.run.name);
     return names;
 }
 
 std::size_t count_numbers(const AnalysisPoint& point, NumbersOf numbers) {
     std::size_t count = 0;
-    for (const ReplicaTables& replica : point.replicas) count += (replica.*numbers).size();
+    for (const Replica& replica : point.replicas) count += (replica.*numbers).size();
     return count;
 }
 

@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "analysis/numbered.h"
 #include "opencusp/plot.h"
+#include "runs/chain.h"
 
 namespace opencusp {
 
@@ -39,11 +39,11 @@ using SharedTable = std::shared_ptr<const NumberedTable>;
 
 /// The tables of one Markov chain, and the numbers to use from them. A replica takes no part in the
 /// averages for which it has no numbers.
-struct ReplicaTables {
-    Run run;               ///< with the replica's name
-    std::string ensemble;  ///< the name of its configurations
-    std::string chain;     ///< its identity, or "" if the tables give none
-    std::string source;    ///< stored, vacuum or gaussian
+struct Replica {
+    Run run;                        ///< with the replica's name
+    std::string ensemble;           ///< the name of its configurations
+    std::string chain = no_chain;   ///< as its tables name it
+    std::string source = "stored";  ///< or vacuum, or gaussian
     int first = 1, last = 0;
     SharedTable rhmc, measure, correlators, trace, controls, modes;
     SharedTable bosons;  ///< measure or controls, whichever gives S_B, mdSB_dm and z2
@@ -57,8 +57,8 @@ struct ReplicaTables {
     Numbers resolved;      ///< and in modes
 };
 
-using TableOf = SharedTable ReplicaTables::*;
-using NumbersOf = Numbers ReplicaTables::*;
+using TableOf = SharedTable Replica::*;
+using NumbersOf = Numbers Replica::*;
 
 /// The replicas of one set of parameters.
 struct AnalysisPoint {
@@ -66,7 +66,7 @@ struct AnalysisPoint {
     AnalysisOptions options;
     double mu = 0;
     Parameters physics;  ///< what the replicas share: size, g, Lm, the operator, source, mu, ...
-    std::vector<ReplicaTables> replicas;
+    std::vector<Replica> replicas;
     bool expects_measurements = false;  ///< an input has the section [Measurements]
     bool has_negative_signs = false;
     bool is_weighted = false;  ///< the averages take their weights from the measure tables
@@ -89,16 +89,10 @@ std::vector<std::string> replica_names(const AnalysisPoint& point, NumbersOf num
 // ---- replica.cpp
 
 /// Without any numbers yet. Bad input if a table does not suit the input or the other tables.
-ReplicaTables read_replica(const ReplicaFiles& files, const AnalysisRequest& request,
-                           Warnings& warnings);
-
-// ---- same_chain.cpp
-
-/// Bad input unless all tables of the replica describe the same configurations.
-void require_one_chain(const ReplicaTables& replica, Warnings& warnings);
+Replica read_replica(const ReplicaFiles& files, const AnalysisRequest& request, Warnings& warnings);
 
 /// Bad input if two replicas are one chain, which would shrink the errors for nothing.
-void require_independent(const ReplicaTables& a, const ReplicaTables& b);
+void require_independent(const Replica& a, const Replica& b);
 
 /// Warns each point whose chains drew the same random numbers as another chain.
 void warn_of_shared_streams(std::vector<AnalysisPoint>& points);

@@ -2,9 +2,8 @@
 #include <cmath>
 
 #include "analysis/results.h"
-#include "loops/loop_tables.h"
+#include "loops/loops_job.h"
 #include "model/tree_level.h"
-#include "opencusp/fft.h"
 
 namespace opencusp {
 namespace {
@@ -46,7 +45,7 @@ void add_predictions(const Run& run, PointResults& results) {
     if (find_average(results, "f") == nullptr && find_average(results, "z2") == nullptr &&
         find_average(results, "traj_z2") == nullptr && results.channels.empty())
         return;
-    const bool is_quick = static_cast<double>(run.size[dir_t]) * run.size[dir_s] <= quick_volume;
+    const bool is_quick = volume_of(run.size) <= quick_volume;
     try {
         results.loops = is_quick ? loop_coefficients(run.size, run.model) : read_loops(run);
         if (!results.loops) results.why_no_loops = "on a lattice this large, run cusp-loops first";

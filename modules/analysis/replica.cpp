@@ -1,9 +1,8 @@
-// Reads the tables of one Markov chain.
+// Reads the tables of one Markov chain, and tests that it is independent of the others.
 #include <algorithm>
 #include <set>
 
 #include "analysis/points.h"
-#include "runs/chain.h"
 
 namespace opencusp {
 namespace {
@@ -42,14 +41,27 @@ SharedTable read_run_table(const ReplicaFiles& files, const std::string& kind,
     return std::make_shared<const NumberedTable>(std::move(numbered));
 }
 
+/// What the random numbers of a chain follow from, or "" if that is not known.
+std::string stream_text(const Replica& replica) {
+    const bool is_drawn = replica.source == "gaussian";
+    const SharedTable& table =
+        is_drawn ? (replica.measure ? replica.measure : replica.trace) : replica.rhmc;
+    if (!table || header_value(table->table, "seed").empty()) return "";
+    const std::string stream = header_value(table->table, "stream", "0");
+    const int number = is_drawn ? 0 : split_replica_name(replica.ensemble).second;
+    return "seed " + header_value(table->table, "seed") + " and stream " + stream +
+           (is_drawn ? ", for gaussian fields" : "") +
+           (number > 0 ? format(", as replica %d", number) : "");
+}
+
 }  // namespace
 
-ReplicaTables read_replica(const ReplicaFiles& files, const AnalysisRequest& request,
-                           Warnings& warnings) {
+Replica read_replica(const ReplicaFiles& files, const AnalysisRequest& request,
+                     Warnings& warnings) {
     const auto read = [&](const std::string& kind, const std::string& place = "") {
         return read_run_table(files, kind, place, request.input_path, warnings);
     };
-    ReplicaTables replica;
+    Replica replica;
     replica.run = files.run;
     replica.first = request.options.first;
     replica.last = request.options.last;
@@ -61,7 +73,6 @@ ReplicaTables read_replica(const ReplicaFiles& files, const AnalysisRequest& req
     replica.modes = read("modes", "k");
 
     replica.ensemble = files.ensemble.name;
-    replica.source = "stored";
     for (const SharedTable& table :
          {replica.rhmc, replica.controls, replica.trace, replica.measure}) {
         if (!table) continue;
@@ -71,12 +82,50 @@ ReplicaTables read_replica(const ReplicaFiles& files, const AnalysisRequest& req
             chain != no_chain)
             replica.chain = chain;
     }
-    require_one_chain(replica, warnings);
+    std::vector<const NumberedTable*> surveys;
+    for (const SharedTable& table :
+         {replica.measure, replica.trace, replica.controls, replica.correlators, replica.modes})
+        if (table) surveys.push_back(table.get());
+    require_one_chain(surveys, replica.rhmc.get(), warnings);
     if (replica.trace && header_value(replica.trace->table, "operator", "ratio") != "ratio")
         bad_input(
             "%s holds the trace of O^+ O, and f needs \"operator ratio\". Average it with --table.",
             replica.trace->table.path.c_str());
     return replica;
+}
+
+void require_independent(const Replica& a, const Replica& b) {
+    const auto refuse = [](const std::string& first, const std::string& second) {
+        bad_input("%s and %s hold the same Markov chain, and so are not replicas. Leave one out.",
+                  first.c_str(), second.c_str());
+    };
+    const auto compare = [&](const SharedTable& first, const SharedTable& second,
+                             const char* column) {
+        if (first && second && hold_same_values(*first, *second, column))
+            refuse(first->table.path, second->table.path);
+    };
+    compare(a.measure ? a.measure : a.controls, b.measure ? b.measure : b.controls, "S_B");
+    compare(a.rhmc, b.rhmc, "S_B");
+    compare(a.trace, b.trace, "trace");
+    compare(a.trace, b.trace, fields_column);
+    if (a.chain != no_chain && a.chain == b.chain) refuse(a.run.name, b.run.name);
+}
+
+void warn_of_shared_streams(std::vector<AnalysisPoint>& points) {
+    std::map<std::string, std::vector<std::string>> users;
+    for (const AnalysisPoint& point : points)
+        for (const Replica& replica : point.replicas)
+            users[stream_text(replica)].push_back(replica.run.name);
+    for (AnalysisPoint& point : points)
+        for (const auto& [stream, names] : users) {
+            const auto uses = [&, &text = stream](const Replica& replica) {
+                return stream_text(replica) == text;
+            };
+            if (!stream.empty() && names.size() > 1 && std::ranges::any_of(point.replicas, uses))
+                point.warnings.push_back(
+                    short_list(names) + " drew the same random numbers (" + stream +
+                    "), so their results are correlated. For a fit, give each run its own seed");
+        }
 }
 
 }  // namespace opencusp

@@ -8,8 +8,8 @@ namespace opencusp {
 namespace {
 
 void add_bosonic(const AnalysisPoint& point, PointResults& results) {
-    const NumbersOf numbers = &ReplicaTables::bosonic, controlled = &ReplicaTables::controlled;
-    const TableOf table = &ReplicaTables::bosons;
+    const NumbersOf numbers = &Replica::bosonic, controlled = &Replica::controlled;
+    const TableOf table = &Replica::bosons;
     for (const std::string name : {"S_B", "mdSB_dm", "z2"}) {
         if (!was_computed(point, table, name, numbers, results.warnings)) continue;
         Average plain =
@@ -26,9 +26,9 @@ void add_bosonic(const AnalysisPoint& point, PointResults& results) {
 
 /// The phase is no weight. Its spread tells how much is lost by quenching it.
 void add_phase(const AnalysisPoint& point, PointResults& results) {
-    const NumbersOf numbers = &ReplicaTables::measured;
-    Observable mean = column_average(point, &ReplicaTables::measure, "det_phase", numbers);
-    Samples squares = finite_column(point, &ReplicaTables::measure, "det_phase", numbers);
+    const NumbersOf numbers = &Replica::measured;
+    Observable mean = column_average(point, &Replica::measure, "det_phase", numbers);
+    Samples squares = finite_column(point, &Replica::measure, "det_phase", numbers);
     for (History& history : squares)
         for (double& phase : history.value) phase = std::pow(phase - mean.value, 2);
     const Observable variance =
@@ -43,8 +43,8 @@ void add_phase(const AnalysisPoint& point, PointResults& results) {
 }
 
 void add_measurements(const AnalysisPoint& point, PointResults& results) {
-    const NumbersOf numbers = &ReplicaTables::measured;
-    const TableOf table = &ReplicaTables::measure;
+    const NumbersOf numbers = &Replica::measured;
+    const TableOf table = &Replica::measure;
     for (const char* name : {"lnz", "lambda_min", "lambda_max", "ln_det"})
         if (was_computed(point, table, name, numbers, results.warnings))
             results.averages.push_back(
@@ -63,8 +63,8 @@ void add_measurements(const AnalysisPoint& point, PointResults& results) {
 }
 
 void add_trajectories(const AnalysisPoint& point, PointResults& results) {
-    const NumbersOf numbers = &ReplicaTables::trajectories;
-    const TableOf table = &ReplicaTables::rhmc;
+    const NumbersOf numbers = &Replica::trajectories;
+    const TableOf table = &Replica::rhmc;
     const auto add = [&](const std::string& name, Samples samples, bool is_tested) {
         Average entry = make_average(point, name, average_in_place(std::move(samples)), numbers);
         entry.named.reweighted = false;
@@ -104,15 +104,14 @@ PointResults analyse_point(const AnalysisPoint& point) {
     const auto has = [&](NumbersOf numbers) { return has_numbers(point, numbers); };
     const std::vector<std::string> stuck = examine_chains(point, results.warnings);
     describe_weights(point, results);
-    if (has(&ReplicaTables::traced)) add_trace_and_f(point, results);
-    if (has(&ReplicaTables::bosonic)) add_bosonic(point, results);
-    if (has(&ReplicaTables::measured)) add_measurements(point, results);
-    if (has(&ReplicaTables::correlated) || has(&ReplicaTables::resolved))
-        add_correlators(point, results);
-    if (has(&ReplicaTables::trajectories)) add_trajectories(point, results);
+    if (has(&Replica::traced)) add_trace_and_f(point, results);
+    if (has(&Replica::bosonic)) add_bosonic(point, results);
+    if (has(&Replica::measured)) add_measurements(point, results);
+    if (has(&Replica::correlated) || has(&Replica::resolved)) add_correlators(point, results);
+    if (has(&Replica::trajectories)) add_trajectories(point, results);
     add_predictions(point.run, results);
 
-    if (has(&ReplicaTables::controlled) && stuck.size() < point.replicas.size())
+    if (has(&Replica::controlled) && stuck.size() < point.replicas.size())
         test_controls(point, results.warnings);
     diagnose(results.averages, stuck, results.warnings);
     for (std::string& warning : results.warnings) warning.insert(0, point.run.name + ": ");

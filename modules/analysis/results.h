@@ -58,7 +58,7 @@ struct Mass {
 };
 
 /// All but x need cusp-measure.
-constexpr std::array mass_fields{"x", "lnz", "theta", "eta"};
+inline constexpr std::array mass_fields{"x", "lnz", "theta", "eta"};
 
 /// f at one point: a row of *.scan.dat, from cusp-analyse or from cusp-scan.
 struct CuspValue {

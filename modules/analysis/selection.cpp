@@ -3,12 +3,11 @@
 
 #include "analysis/points.h"
 #include "discretisations/discretisation.h"
-#include "runs/chain.h"
 
 namespace opencusp {
 namespace {
 
-Numbers numbers_in_range(const ReplicaTables& replica, const SharedTable& table) {
+Numbers numbers_in_range(const Replica& replica, const SharedTable& table) {
     Numbers numbers;
     if (!table) return numbers;
     const auto begin = std::ranges::lower_bound(table->numbers, replica.first);
@@ -40,7 +39,7 @@ Numbers shared_numbers(const Numbers& numbers, const SharedTable& origin, const 
     return shared;
 }
 
-void select_trajectories(ReplicaTables& replica, Warnings& warnings) {
+void select_trajectories(Replica& replica, Warnings& warnings) {
     if (!replica.rhmc) return;
     // Configuration k is the end of trajectory nth + k dtr_cnfg.
     const double nth = header_number(replica.rhmc->table, "nth");
@@ -52,15 +51,14 @@ void select_trajectories(ReplicaTables& replica, Warnings& warnings) {
         warnings.push_back(replica.rhmc->table.path + " has no trajectory after thermalisation");
 }
 
-bool has_negative_sign(const ReplicaTables& replica) {
+bool has_negative_sign(const Replica& replica) {
     return replica.measure && has_column(replica.measure->table, "pf_sign") &&
            std::ranges::any_of(column_history(*replica.measure, "pf_sign", replica.measured).value,
                                [](double sign) { return sign < 0; });
 }
 
 /// The sets that the trace takes part in. Without `needs_weights` a measure table may be partial.
-void select_traced(ReplicaTables& replica, bool needs_weights, bool may_control,
-                   Warnings& warnings) {
+void select_traced(Replica& replica, bool needs_weights, bool may_control, Warnings& warnings) {
     const Numbers traces = numbers_in_range(replica, replica.trace);
     const bool takes_controls = replica.controls && !needs_weights &&
                                 (!replica.measure || also_in(traces, replica.controls).size() >
@@ -82,11 +80,10 @@ void select_traced(ReplicaTables& replica, bool needs_weights, bool may_control,
 
 void name_missing_tables(AnalysisPoint& point, bool needs_weights) {
     const auto any_has = [&](TableOf table) {
-        return std::ranges::any_of(point.replicas, [&](const ReplicaTables& replica) {
-            return replica.*table != nullptr;
-        });
+        return std::ranges::any_of(
+            point.replicas, [&](const Replica& replica) { return replica.*table != nullptr; });
     };
-    for (const ReplicaTables& replica : point.replicas) {
+    for (const Replica& replica : point.replicas) {
         const auto missing = [&](const char* kind, TableOf table, const std::string& what,
                                  const std::string& cure = "") {
             if (replica.*table) return;
@@ -94,7 +91,7 @@ void name_missing_tables(AnalysisPoint& point, bool needs_weights) {
                                                 ? replica.run.name + " takes no part in any " + what
                                                 : "there is no " + what;
             const std::string path = table_path(replica.run, kind);
-            const bool is_foreign = table == &ReplicaTables::rhmc && read_header(path);
+            const bool is_foreign = table == &Replica::rhmc && read_header(path);
             point.warnings.push_back(
                 format("%s is %s, so %s%s", path.c_str(),
                        is_foreign ? "of another ensemble than was measured" : "missing or empty",
@@ -102,28 +99,28 @@ void name_missing_tables(AnalysisPoint& point, bool needs_weights) {
         };
         const bool needs_measure = needs_weights || point.expects_measurements ||
                                    (!replica.controls && replica.trace) || replica.correlators ||
-                                   any_has(&ReplicaTables::measure);
+                                   any_has(&Replica::measure);
         if (needs_measure)
-            missing("measure", &ReplicaTables::measure,
+            missing("measure", &Replica::measure,
                     needs_weights    ? "reweighted f"
                     : replica.bosons ? "result of cusp-measure"
                                      : "f",
                     point.expects_measurements ? ". Run cusp-measure, which acts on [Measurements]."
                                                : ". Run cusp-measure.");
-        missing("trace", &ReplicaTables::trace, "f", ". Run cusp-trace.");
+        missing("trace", &Replica::trace, "f", ". Run cusp-trace.");
         if (replica.measure && (header_value(replica.measure->table, "correlators") != "no" ||
-                                any_has(&ReplicaTables::correlators)))
-            missing("correlators", &ReplicaTables::correlators,
+                                any_has(&Replica::correlators)))
+            missing("correlators", &Replica::correlators,
                     replica.modes ? "correlator of cusp-measure" : "mass");
-        if (replica.source == "stored" && (any_has(&ReplicaTables::rhmc) || !replica.chain.empty()))
+        if (replica.source == "stored" && (any_has(&Replica::rhmc) || replica.chain != no_chain))
             missing(
-                "rhmc", &ReplicaTables::rhmc, "acceptance or other average over trajectories",
-                any_has(&ReplicaTables::rhmc) || any_has(&ReplicaTables::measure)
+                "rhmc", &Replica::rhmc, "acceptance or other average over trajectories",
+                any_has(&Replica::rhmc) || any_has(&Replica::measure)
                     ? ""
                     : ", and mu is taken as 0. If it is not, run cusp-measure for the weights.");
-        if (replica.trace && (any_has(&ReplicaTables::controls) || replica.modes))
-            missing("controls", &ReplicaTables::controls, "f with controls");
-        if (replica.controls) missing("modes", &ReplicaTables::modes, "mass with controls");
+        if (replica.trace && (any_has(&Replica::controls) || replica.modes))
+            missing("controls", &Replica::controls, "f with controls");
+        if (replica.controls) missing("modes", &Replica::modes, "mass with controls");
     }
 }
 
@@ -136,7 +133,7 @@ bool has_true_action(const AnalysisPoint& point) {
 void select_numbers(AnalysisPoint& point) {
     Warnings& warnings = point.warnings;
     const bool has_sign = discretisation_of(point.run.model).is_gamma5_hermitian;
-    for (ReplicaTables& replica : point.replicas) {
+    for (Replica& replica : point.replicas) {
         select_trajectories(replica, warnings);
         replica.measured = numbers_in_range(replica, replica.measure);
         replica.correlated =
@@ -144,16 +141,16 @@ void select_numbers(AnalysisPoint& point) {
         if (has_sign && has_negative_sign(replica)) point.has_negative_signs = true;
     }
     const bool needs_weights = point.options.reweight && (point.mu > 0 || point.has_negative_signs);
-    point.is_weighted = needs_weights && has_numbers(point, &ReplicaTables::measured);
+    point.is_weighted = needs_weights && has_numbers(point, &Replica::measured);
 
-    for (ReplicaTables& replica : point.replicas)
+    for (Replica& replica : point.replicas)
         select_traced(replica, needs_weights, has_true_action(point), warnings);
-    if (!has_numbers(point, &ReplicaTables::bosonic))
-        for (ReplicaTables& replica : point.replicas)
+    if (!has_numbers(point, &Replica::bosonic))
+        for (Replica& replica : point.replicas)
             replica.traced = numbers_in_range(replica, replica.trace);
 
-    if (!has_numbers(point, &ReplicaTables::trajectories) &&
-        !has_numbers(point, &ReplicaTables::bosonic) && !has_numbers(point, &ReplicaTables::traced))
+    if (!has_numbers(point, &Replica::trajectories) && !has_numbers(point, &Replica::bosonic) &&
+        !has_numbers(point, &Replica::traced))
         bad_input("the tables of %s hold nothing to analyse yet", point.run.name.c_str());
     name_missing_tables(point, needs_weights);
 }

@@ -11,18 +11,16 @@ namespace {
 /// From this coupling up, no negative sign has been met (doc/results.md).
 constexpr double least_safe_coupling = 10;
 
-/// On how many of these numbers the column has a value, and how many there are.
-std::pair<std::size_t, std::size_t> count_computed(const AnalysisPoint& point, TableOf table,
-                                                   const std::string& column, NumbersOf numbers) {
-    std::size_t computed = 0, all = 0;
-    for (const ReplicaTables& replica : point.replicas) {
-        all += (replica.*numbers).size();
-        if ((replica.*numbers).empty() || !has_column((replica.*table)->table, column)) continue;
-        computed +=
-            std::ranges::count_if(column_history(*(replica.*table), column, replica.*numbers).value,
-                                  [](double x) { return !std::isnan(x); });
-    }
-    return {computed, all};
+/// On how many of these numbers the column has a value.
+std::size_t count_computed(const AnalysisPoint& point, TableOf table, const std::string& column,
+                           NumbersOf numbers) {
+    std::size_t computed = 0;
+    for (const Replica& replica : point.replicas)
+        if (!(replica.*numbers).empty() && has_column((replica.*table)->table, column))
+            computed += std::ranges::count_if(
+                column_history(*(replica.*table), column, replica.*numbers).value,
+                [](double x) { return !std::isnan(x); });
+    return computed;
 }
 
 void describe_sign(const AnalysisPoint& point, PointResults& results) {
@@ -30,11 +28,12 @@ void describe_sign(const AnalysisPoint& point, PointResults& results) {
         results.sign = "none, the weight is phase quenched";
         return;
     }
-    const NumbersOf measured = &ReplicaTables::measured;
-    auto [known, all] = count_computed(point, &ReplicaTables::measure, "pf_sign", measured);
+    const NumbersOf measured = &Replica::measured;
+    const std::size_t known = count_computed(point, &Replica::measure, "pf_sign", measured);
+    std::size_t all = count_numbers(point, measured);
     // With controls, f also uses the configurations that cusp-measure has passed over.
     if (point.run.model.g < least_safe_coupling)
-        all = std::max(all, count_numbers(point, &ReplicaTables::traced));
+        all = std::max(all, count_numbers(point, &Replica::traced));
     if (known == 0) {
         if (point.run.model.g < least_safe_coupling && point.replicas.front().source == "stored")
             results.warnings.push_back(
@@ -44,9 +43,9 @@ void describe_sign(const AnalysisPoint& point, PointResults& results) {
                        least_safe_coupling));
         return;
     }
-    const auto negative = std::ranges::count_if(
-        all_values(raw_column(point, &ReplicaTables::measure, "pf_sign", measured)),
-        [](double sign) { return sign < 0; });
+    const auto negative =
+        std::ranges::count_if(all_values(raw_column(point, &Replica::measure, "pf_sign", measured)),
+                              [](double sign) { return sign < 0; });
     results.sign = format("negative on %td of %zu configurations", negative, known);
     if (known < all)
         results.warnings.push_back(
@@ -60,7 +59,7 @@ void describe_sign(const AnalysisPoint& point, PointResults& results) {
 Samples raw_column(const AnalysisPoint& point, TableOf table, const std::string& column,
                    NumbersOf numbers, int offset) {
     Samples samples;
-    for (const ReplicaTables& replica : point.replicas)
+    for (const Replica& replica : point.replicas)
         if (!(replica.*numbers).empty())
             samples.push_back(column_history(*(replica.*table), column, replica.*numbers, offset));
     return samples;
@@ -70,7 +69,7 @@ Samples finite_column(const AnalysisPoint& point, TableOf table, const std::stri
                       NumbersOf numbers, int offset) {
     Samples samples = raw_column(point, table, column, numbers, offset);
     auto history = samples.begin();
-    for (const ReplicaTables& replica : point.replicas)
+    for (const Replica& replica : point.replicas)
         if (!(replica.*numbers).empty())
             require_finite(*history++, (replica.*table)->table.path, column);
     return samples;
@@ -78,14 +77,14 @@ Samples finite_column(const AnalysisPoint& point, TableOf table, const std::stri
 
 std::vector<double> all_values(const Samples& samples) {
     std::vector<double> values;
-    for (const History& history : samples)
-        values.insert(values.end(), history.value.begin(), history.value.end());
+    for (const History& history : samples) extend(values, history.value);
     return values;
 }
 
 bool was_computed(const AnalysisPoint& point, TableOf table, const std::string& column,
                   NumbersOf numbers, Warnings& warnings) {
-    const auto [computed, all] = count_computed(point, table, column, numbers);
+    const std::size_t computed = count_computed(point, table, column, numbers);
+    const std::size_t all = count_numbers(point, numbers);
     if (computed > 0 && computed < all)
         warnings.push_back(
             format("%s has a value on only %zu of %zu configurations, and is left out",
@@ -96,19 +95,18 @@ bool was_computed(const AnalysisPoint& point, TableOf table, const std::string& 
 Samples regulator_weights(const AnalysisPoint& point, NumbersOf numbers) {
     if (point.mu == 0 || !point.is_weighted) {
         Samples ones;
-        for (const ReplicaTables& replica : point.replicas)
+        for (const Replica& replica : point.replicas)
             if (const Numbers& used = replica.*numbers; !used.empty())
                 ones.push_back({used, std::vector(used.size(), 1.0)});
         return ones;
     }
-    if (const auto [computed, all] =
-            count_computed(point, &ReplicaTables::measure, "ln_weight", numbers);
-        computed < all)
+    if (count_computed(point, &Replica::measure, "ln_weight", numbers) <
+        count_numbers(point, numbers))
         bad_input(
             "%s has mu > 0, but its weights were not computed. Measure it with \"weight auto\", or "
             "set \"reweight no\" in [Analysis].",
             point.run.name.c_str());
-    Samples weights = finite_column(point, &ReplicaTables::measure, "ln_weight", numbers);
+    Samples weights = finite_column(point, &Replica::measure, "ln_weight", numbers);
     const double largest = std::ranges::max(all_values(weights));
     for (History& history : weights)
         for (double& weight : history.value) weight = std::exp(weight - largest);
@@ -118,9 +116,8 @@ Samples regulator_weights(const AnalysisPoint& point, NumbersOf numbers) {
 Samples signed_weights(const AnalysisPoint& point, NumbersOf numbers) {
     Samples weights = regulator_weights(point, numbers);
     if (!point.is_weighted || !point.has_negative_signs) return weights;
-    weights =
-        combined(std::move(weights), raw_column(point, &ReplicaTables::measure, "pf_sign", numbers),
-                 [](double weight, double sign) { return sign < 0 ? -weight : weight; });
+    weights = combined(std::move(weights), raw_column(point, &Replica::measure, "pf_sign", numbers),
+                       [](double weight, double sign) { return sign < 0 ? -weight : weight; });
     if (std::abs(average(weights).value) < 1e-14)
         fail(
             "%s: the signs of the Pfaffian cancel, so no average is defined. Measure more "
@@ -148,8 +145,7 @@ void describe_weights(const AnalysisPoint& point, PointResults& results) {
                                    join(factors, " and "));
     if (!point.is_weighted) return;
     results.reweighting = join(factors, " and ");
-    diagnose_weights(signed_weights(point, &ReplicaTables::measured), "the weights",
-                     results.warnings);
+    diagnose_weights(signed_weights(point, &Replica::measured), "the weights", results.warnings);
 }
 
 }  // namespace opencusp

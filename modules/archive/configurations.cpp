@@ -1,8 +1,8 @@
 // Moves configurations between the ranks of a lattice and the one rank that has the file.
 #include <algorithm>
-#include <cmath>
 
 #include "archive/hdf5_file.h"
+#include "archive/slabs.h"
 #include "utils/text.h"
 
 namespace opencusp {
@@ -14,7 +14,7 @@ Range slices_held(const Lattice& lattice, int rank, Range slab) {
     return {std::clamp(slab.begin, own.begin, own.end), std::clamp(slab.end, own.begin, own.end)};
 }
 
-/// A slab sorted by rank, as MPI scatters and gathers it. Counts are of doubles.
+/// A slab sorted by rank, as MPI scatters and gathers it. Counts are of the field's numbers.
 struct Packing {
     /// A rank's part of one time slice.
     struct Piece {
@@ -26,7 +26,7 @@ struct Packing {
     std::int64_t in_field = 0;  ///< where this rank's part starts in its own field
 };
 
-Packing packing_of(const Lattice& lattice, Range slab) {
+Packing packing_of(const Lattice& lattice, int width, Range slab) {
     Packing packing;
     for (int rank = 0; rank < lattice.comm.size; ++rank) {
         const Range slices = slices_held(lattice, rank, slab);
@@ -35,20 +35,20 @@ Packing packing_of(const Lattice& lattice, Range slab) {
         for (std::int64_t t = slices.begin; t < slices.end; ++t) {
             const std::int64_t first = (t - slab.begin) * lattice.size[dir_s] + sites.begin;
             packing.pieces.push_back(
-                {first * boson_width, packing.total, (sites.end - sites.begin) * boson_width});
+                {first * width, packing.total, (sites.end - sites.begin) * width});
             packing.total += packing.pieces.back().count;
         }
         packing.counts.push_back(packing.total - packing.offsets.back());
     }
     const Range own = slices_held(lattice, lattice.comm.rank, slab);
-    packing.in_field = (own.begin - lattice.origin[dir_t]) * lattice.local[dir_s] * boson_width;
+    packing.in_field = (own.begin - lattice.origin[dir_t]) * lattice.local[dir_s] * width;
     return packing;
 }
 
 /// `values` count on rank 0.
 void scatter_slab(Range slab, const std::vector<double>& values, Bosons& fields) {
     const Communicator& comm = fields.lattice->comm;
-    const Packing packing = packing_of(*fields.lattice, slab);
+    const Packing packing = packing_of(*fields.lattice, boson_width, slab);
     std::vector<double> packed(values.size());
     if (comm.rank == 0)
         for (const Packing::Piece& piece : packing.pieces)
@@ -56,20 +56,6 @@ void scatter_slab(Range slab, const std::vector<double>& values, Bosons& fields)
     MPI_Scatterv(packed.data(), packing.counts.data(), packing.offsets.data(), MPI_DOUBLE,
                  fields.data.data() + packing.in_field, packing.counts[comm.rank], MPI_DOUBLE, 0,
                  comm);
-}
-
-/// The result counts on rank 0.
-std::vector<double> gather_slab(Range slab, const Bosons& fields) {
-    const Communicator& comm = fields.lattice->comm;
-    const Packing packing = packing_of(*fields.lattice, slab);
-    std::vector<double> packed(comm.rank == 0 ? packing.total : 0);
-    MPI_Gatherv(fields.data.data() + packing.in_field, packing.counts[comm.rank], MPI_DOUBLE,
-                packed.data(), packing.counts.data(), packing.offsets.data(), MPI_DOUBLE, 0, comm);
-    std::vector<double> values(packed.size());
-    if (comm.rank == 0)
-        for (const Packing::Piece& piece : packing.pieces)
-            std::copy_n(&packed[piece.in_packed], piece.count, &values[piece.in_slab]);
-    return values;
 }
 
 /// Numbers agree to rounding, that to float32 included, and whatever their types.
@@ -114,6 +100,24 @@ void broadcast_attributes(MPI_Comm comm, Attributes& attributes) {
 }
 
 }  // namespace
+
+template <class Number>
+std::vector<Number> gather_slab(Range slab, const Field<Number>& field) {
+    const Communicator& comm = field.lattice->comm;
+    const Packing packing = packing_of(*field.lattice, field.width, slab);
+    MPI_Datatype type = std::is_same_v<Number, double> ? MPI_DOUBLE : MPI_C_DOUBLE_COMPLEX;
+    std::vector<Number> packed(comm.rank == 0 ? packing.total : 0);
+    MPI_Gatherv(field.data.data() + packing.in_field, packing.counts[comm.rank], type,
+                packed.data(), packing.counts.data(), packing.offsets.data(), type, 0, comm);
+    std::vector<Number> values(packed.size());
+    if (comm.rank == 0)
+        for (const Packing::Piece& piece : packing.pieces)
+            std::copy_n(&packed[piece.in_packed], piece.count, &values[piece.in_slab]);
+    return values;
+}
+
+template std::vector<double> gather_slab(Range, const Field<double>&);
+template std::vector<Complex> gather_slab(Range, const Field<Complex>&);
 
 ConfigurationInfo inspect_configuration(MPI_Comm comm, const std::string& path) {
     ConfigurationInfo info;

@@ -1,12 +1,13 @@
 // Opens and reads a file on one rank, and says what is wrong with it.
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
 
 #include "archive/hdf5_file.h"
-#include "tables/formats.h"
+#include "tables/tables.h"
 
 namespace opencusp {
 namespace {
@@ -65,31 +66,22 @@ Extent lattice_size(const FieldsReader& reader) {
     std::vector<hsize_t> shape(checked(H5Sget_simple_extent_ndims(space)));
     checked(H5Sget_simple_extent_dims(space, shape.data(), nullptr));
     const auto is_side = [](hsize_t side) { return side >= 4 && side <= longest_side; };
-    if (shape.size() == 3 && is_side(shape[0]) && is_side(shape[1]) && shape[2] == boson_width)
-        return {static_cast<int>(shape[0]), static_cast<int>(shape[1])};
-
-    std::vector<std::string> sides;
-    sides.reserve(shape.size());
-    for (const hsize_t side : shape) sides.push_back(std::to_string(side));
-    std::string expected = format("(Nt, Ns, 25), with Nt and Ns from 4 to %d,", longest_side);
-    if (const Extent size = reader.expected_size; size[dir_t] > 0)
-        expected = format("(Nt, Ns, 25) = (%d, %d, 25)", size[dir_t], size[dir_s]);
-    const bool is_transposed = shape.size() == 3 && shape[2] != boson_width &&
-                               (shape[0] == boson_width || shape[1] == boson_width);
-    bad_input("%s: /fields has the shape (%s), but %s is expected%s", reader.info.path.c_str(),
-              join(sides, ", ").c_str(), expected.c_str(),
-              is_transposed ? "; it seems to be transposed" : "");
-}
-
-void require_expected_size(const FieldsReader& reader) {
-    const Extent found = reader.info.size;
     const Extent size = reader.expected_size;
-    if (size[dir_t] == 0 || found == size) return;
-    const bool is_transposed = found == Extent{size[dir_s], size[dir_t]};
-    bad_input(
-        "%s: /fields has the shape (%d, %d, 25), but (Nt, Ns, 25) = (%d, %d, 25) is expected%s",
-        reader.info.path.c_str(), found[dir_t], found[dir_s], size[dir_t], size[dir_s],
-        is_transposed ? "; t and s seem to be transposed" : "");
+    const bool is_lattice =
+        shape.size() == 3 && is_side(shape[0]) && is_side(shape[1]) && shape[2] == boson_width;
+    const Extent found = is_lattice ? Extent{int(shape[0]), int(shape[1])} : Extent{};
+    if (is_lattice && (size[dir_t] == 0 || found == size)) return found;
+
+    const auto sides = list_of(shape, [](hsize_t side) { return std::to_string(side); });
+    std::string expected = format("(Nt, Ns, 25), with Nt and Ns from 4 to %d,", longest_side);
+    if (size[dir_t] > 0) expected = format("(Nt, Ns, 25) = (%d, %d, 25)", size[dir_t], size[dir_s]);
+    const char* hint = "";
+    if (is_lattice && found == Extent{size[dir_s], size[dir_t]})
+        hint = "; t and s seem to be transposed";
+    if (shape.size() == 3 && shape[2] != boson_width && std::ranges::count(shape, boson_width) > 0)
+        hint = "; it seems to be transposed";
+    bad_input("%s: /fields has the shape (%s), but %s is expected%s", reader.info.path.c_str(),
+              join(sides, ", ").c_str(), expected.c_str(), hint);
 }
 
 void describe_storage(ConfigurationInfo& info, hid_t type, hid_t creation) {
@@ -139,7 +131,6 @@ FieldsReader open_fields(const std::string& path, Extent expected_size) {
         require_known_format(reader.info);
         reader.dataset = open_dataset(reader, "/fields", H5P_DEFAULT);
         reader.info.size = lattice_size(reader);
-        require_expected_size(reader);
         const Handle type = owned(H5Dget_type(reader.dataset));
         const Handle creation = owned(H5Dget_create_plist(reader.dataset));
         register_lzf_filter(creation);

@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "archive/hdf5_file.h"
-#include "tables/formats.h"
+#include "tables/tables.h"
 
 namespace opencusp {
 namespace {

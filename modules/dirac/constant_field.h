@@ -51,6 +51,17 @@ BlockStencil constant_stencil(const LinearForm& form, const Model& model,
 
 Matrix4 at_momentum(const BlockStencil& stencil, const HopPhases& phases);
 
+inline Complex trace_of(const Matrix4& a) {
+    return a[0][0] + a[1][1] + a[2][2] + a[3][3];
+}
+
+inline Complex trace_of_product(const Matrix4& a, const Matrix4& b) {
+    Complex sum = 0;
+    for (int i = 0; i < 4; ++i)
+        for (int j = 0; j < 4; ++j) sum += product(a[i][j], b[j][i]);
+    return sum;
+}
+
 /// NaN if there is none.
 Matrix4 inverse(Matrix4 a);
 

@@ -1,8 +1,7 @@
 // The discretisations that an input file can name.
-#include <algorithm>
-
 #include "discretisations/discretisation.h"
 #include "input/lines.h"
+#include "utils/lists.h"
 
 namespace opencusp {
 
@@ -20,9 +19,7 @@ const std::vector<const Discretisation*>& named_discretisations() {
 }
 
 std::vector<std::string> discretisation_names() {
-    std::vector<std::string> names;
-    for (const Discretisation* known : named_discretisations()) names.push_back(known->name);
-    return names;
+    return list_of(named_discretisations(), &Discretisation::name);
 }
 
 const Discretisation* find_discretisation(const std::string& name) {

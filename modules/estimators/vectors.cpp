@@ -1,5 +1,4 @@
-#include "estimators/vectors.h"
-
+// Sets of distributed vectors, real or complex.
 #include <cblas.h>
 
 #include <algorithm>
@@ -7,7 +6,8 @@
 #include <cmath>
 #include <limits>
 
-#include "machine/blas_memory.h"
+#include "estimators/estimators.h"
+#include "machine/machine.h"
 
 namespace opencusp {
 namespace {

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "dirac/kernel.h"
-#include "exact/ring.h"
+#include "exact/elimination.h"
 #include "exact/root.h"
 
 namespace opencusp {
@@ -13,7 +13,7 @@ bool is_gamma5_hermitian(const Dirac& dirac) {
     return discretisation_of(dirac.model).is_gamma5_hermitian;
 }
 
-/// Three copies of the stencil while it is gathered; then the slices and `blocks` dense blocks.
+/// The stencil and the slices, which three stencils would hold, and `blocks` dense blocks.
 double elimination_bytes(Extent size, double blocks) {
     const double stencil =
         dense_matrix_bytes({1, 1}) * stencil_steps.size() * size[dir_t] * size[dir_s];

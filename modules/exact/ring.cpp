@@ -1,9 +1,9 @@
-#include "exact/ring.h"
-
+// From an operator to a ring of time slices, and on to a result that has passed its test.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "exact/elimination.h"
 #include "exact/root.h"
 
 namespace opencusp {

@@ -11,10 +11,7 @@ constexpr int component_slot(int component) {
     return spinor_slot(component / 4, component % 4);
 }
 
-/// The whole field in the order of the global sites on rank 0, and nothing elsewhere. Collective.
-std::vector<Complex> gather_sites(const Field<Complex>& field);
-
-/// The same for a spinor, in the global index.
+/// The whole spinor in the global index on rank 0, and nothing elsewhere. Collective.
 std::vector<Complex> gather_spinor(const Spinor& x);
 
 /// From the component `column` of the site that is `step` away, to the component `row` of a global

@@ -18,6 +18,8 @@ constexpr std::size_t longest_name = 128;
 struct Tag {
     const Section& section;
     const std::string& name;
+    Bounds bounds{};  ///< of a number
+    const Words* keywords = nullptr;
 };
 
 [[noreturn]] void refuse(const Tag& tag, const std::string& cause) {
@@ -47,8 +49,8 @@ Words words_of(const Tag& tag, const Words& fallback) {
 template <class Convert>
 auto read_values(const Tag& tag, int count, const Words& fallback, const Convert& convert) {
     Words words = words_of(tag, fallback);
-    std::vector<decltype(convert(words[0]))> values;
-    for (std::string& word : words) values.push_back(convert(word));
+    std::vector<decltype(convert(tag, words[0]))> values;
+    for (std::string& word : words) values.push_back(convert(tag, word));
     if (count != 0 && std::ssize(words) != count)
         refuse(tag, format("takes %d value%s, but %s has %zu", count, count == 1 ? "" : "s",
                            in_quotes(join(words)).c_str(), words.size()));
@@ -66,7 +68,9 @@ std::string bounds_text(Bounds bounds) {
     return join(parts, " and ");
 }
 
-double to_real(const Tag& tag, std::string& word, Bounds bounds) {
+/// A default need not lie within the bounds.
+double to_real(const Tag& tag, std::string& word) {
+    const Bounds bounds = has_tag(tag.section, tag.name) ? tag.bounds : Bounds{};
     const std::optional<double> value = parse_number(word);
     if (!value) refuse(tag, not_a_number(word));
     if (!std::isfinite(*value)) refuse(tag, in_quotes(word) + " is not a finite number");
@@ -79,11 +83,12 @@ double to_real(const Tag& tag, std::string& word, Bounds bounds) {
 
 /// Plain digits are exact at any size; a form like 1e3 is as long as a double holds it exactly.
 template <class Integer>
-Integer to_integer(const Tag& tag, std::string& word, Bounds bounds) {
+Integer to_integer(Tag tag, std::string& word) {
     const std::string typed = word;
+    Bounds& bounds = tag.bounds;
     bounds.low = std::max<double>(bounds.low, std::numeric_limits<Integer>::min());
     bounds.high = std::min(bounds.high, static_cast<double>(std::numeric_limits<Integer>::max()));
-    const double real = to_real(tag, word, bounds);
+    const double real = to_real(tag, word);
     Integer value = 0;
     const char* const end = typed.data() + typed.size();
     const auto digits = std::from_chars(typed.data() + typed.starts_with('+'), end, value);
@@ -97,7 +102,8 @@ Integer to_integer(const Tag& tag, std::string& word, Bounds bounds) {
     return value;
 }
 
-int to_keyword(const Tag& tag, std::string& word, const Words& keywords) {
+int to_keyword(const Tag& tag, std::string& word) {
+    const Words& keywords = *tag.keywords;
     for (const std::string& keyword : keywords)
         if (same_word(keyword, word)) {
             word = keyword;
@@ -126,29 +132,17 @@ Words one_or_none(const std::string& word) {
     return word.empty() ? Words{} : Words{word};
 }
 
-template <class Number>
-Words number_words(const std::vector<Number>& numbers) {
-    Words words;
-    for (const Number number : numbers) words.push_back(number_text(number));
-    return words;
-}
-
 }  // namespace
 
 std::vector<double> read_reals(const Section& section, const std::string& tag, int count,
                                Bounds bounds, const std::vector<double>& fallback) {
-    const Tag at{section, tag};
-    return read_values(at, count, number_words(fallback), [&](std::string& word) {
-        return to_real(at, word, has_tag(section, tag) ? bounds : Bounds{});
-    });
+    return read_values({section, tag, bounds}, count, list_of(fallback, number_text), to_real);
 }
 
 std::vector<int> read_integers(const Section& section, const std::string& tag, int count,
                                Bounds bounds, const std::vector<int>& fallback) {
-    const Tag at{section, tag};
-    return read_values(at, count, number_words(fallback), [&](std::string& word) {
-        return to_integer<int>(at, word, has_tag(section, tag) ? bounds : Bounds{});
-    });
+    return read_values({section, tag, bounds}, count, list_of(fallback, number_text),
+                       to_integer<int>);
 }
 
 double read_real(const Section& section, const std::string& tag, Bounds bounds,
@@ -165,25 +159,18 @@ int read_integer(const Section& section, const std::string& tag, Bounds bounds,
 
 std::int64_t read_long_integer(const Section& section, const std::string& tag, Bounds bounds,
                                std::optional<std::int64_t> fallback) {
-    const Tag at{section, tag};
     const Words words = one_or_none(fallback ? std::to_string(*fallback) : "");
-    return read_values(at, 1, words, [&](std::string& word) {
-        return to_integer<std::int64_t>(at, word, has_tag(section, tag) ? bounds : Bounds{});
-    })[0];
+    return read_values({section, tag, bounds}, 1, words, to_integer<std::int64_t>)[0];
 }
 
 int read_keyword(const Section& section, const std::string& tag, const Words& keywords,
                  const std::string& fallback) {
-    const Tag at{section, tag};
-    return read_values(at, 1, one_or_none(fallback),
-                       [&](std::string& word) { return to_keyword(at, word, keywords); })[0];
+    return read_values({section, tag, {}, &keywords}, 1, one_or_none(fallback), to_keyword)[0];
 }
 
 std::vector<int> read_keywords(const Section& section, const std::string& tag,
                                const Words& keywords, const Words& fallback) {
-    const Tag at{section, tag};
-    return read_values(at, 0, fallback,
-                       [&](std::string& word) { return to_keyword(at, word, keywords); });
+    return read_values({section, tag, {}, &keywords}, 0, fallback, to_keyword);
 }
 
 bool read_switch(const Section& section, const std::string& tag, bool fallback) {
@@ -194,23 +181,17 @@ bool read_switch(const Section& section, const std::string& tag, bool fallback) 
 }
 
 std::string read_text(const Section& section, const std::string& tag, const std::string& fallback) {
-    const Tag at{section, tag};
-    const std::string text =
-        read_values(at, 1, one_or_none(fallback),
-                    [&](const std::string& word) { return to_text(at, word); })[0];
+    const std::string text = read_values({section, tag}, 1, one_or_none(fallback), to_text)[0];
     const char* const home = std::getenv("HOME");
     return text.starts_with("~/") && home != nullptr ? home + text.substr(1) : text;
 }
 
 std::string read_name(const Section& section, const std::string& tag, const std::string& fallback) {
-    const Tag at{section, tag};
-    return read_values(at, 1, one_or_none(fallback),
-                       [&](const std::string& word) { return to_name(at, word); })[0];
+    return read_values({section, tag}, 1, one_or_none(fallback), to_name)[0];
 }
 
 Words read_names(const Section& section, const std::string& tag, const Words& fallback) {
-    const Tag at{section, tag};
-    return read_values(at, 0, fallback, [&](const std::string& word) { return to_name(at, word); });
+    return read_values({section, tag}, 0, fallback, to_name);
 }
 
 }  // namespace opencusp

@@ -172,9 +172,9 @@ bool run_job(Supervisor* supervisor, const Arguments& arguments, Input& input, c
     return global_max(lattice.world, !job.stop_reason.empty()) == 0;
 }
 
-Progress start_job_progress(const Job& job, const std::string& unit, std::int64_t done,
-                            std::int64_t total) {
-    return job.supervisor != nullptr ? Progress{} : start_progress(unit, done, total);
+ScopedProgress start_job_progress(const Job& job, const std::string& unit, std::int64_t done,
+                                  std::int64_t total) {
+    return {job.supervisor != nullptr ? Progress{} : start_progress(unit, done, total)};
 }
 
 bool stop_requested(Job& job) {

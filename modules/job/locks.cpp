@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "job/supervisor.h"
-#include "tables/table_writer.h"
 #include "utils/files.h"
 
 namespace opencusp {
@@ -95,7 +94,7 @@ Guarded guarded_ensemble(const Ensemble& ensemble) {
 
 Guarded guarded_files(std::vector<std::string> tables, const std::vector<std::string>& others) {
     std::vector<std::string> paths = tables;
-    paths.insert(paths.end(), others.begin(), others.end());
+    extend(paths, others);
     const auto covers = [paths](const std::string& file) {
         return std::ranges::count(paths, file, name_of) > 0;
     };

@@ -24,9 +24,14 @@ inline MPI_Comm ranks_of(const Supervisor* supervisor) {
 bool run_job(Supervisor* supervisor, const Arguments& arguments, Input& input, const Run& run,
              const JobPlan& plan, const std::function<void(Job&)>& work);
 
+/// A line that is wiped at the end of its scope, and so before the message of any error.
+struct ScopedProgress : Progress {
+    ~ScopedProgress() { clear_progress(*this); }
+};
+
 /// `start_progress`, but invisible under a supervisor.
-Progress start_job_progress(const Job& job, const std::string& unit, std::int64_t done,
-                            std::int64_t total);
+ScopedProgress start_job_progress(const Job& job, const std::string& unit, std::int64_t done,
+                                  std::int64_t total);
 
 void announce_warnings(Job& job, const Warnings& warnings);
 

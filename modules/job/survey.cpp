@@ -32,7 +32,7 @@ std::vector<int> select_in_stride(const Job& job, Ensemble ensemble, const Surve
 /// Names the places where the numbers jump further than elsewhere. `done` is ascending.
 void announce_gaps(Job& job, const std::vector<double>& done, const std::vector<int>& wanted) {
     std::vector<int> numbers(done.begin(), done.end());
-    numbers.insert(numbers.end(), wanted.begin(), wanted.end());
+    extend(numbers, wanted);
     int stride = INT_MAX;
     for (std::size_t k = 1; k < numbers.size(); ++k)
         stride = std::min(stride, numbers[k] - numbers[k - 1]);
@@ -116,7 +116,7 @@ void send_result(MPI_Comm across, const MeasuredConfiguration& result) {
         numbers.push_back(rows.size());
         for (const Row& row : rows) {
             numbers.push_back(row.size());
-            numbers.insert(numbers.end(), row.begin(), row.end());
+            extend(numbers, row);
         }
     }
     MPI_Send(numbers.data(), static_cast<int>(numbers.size()), MPI_DOUBLE, 0, 0, across);
@@ -208,19 +208,13 @@ void measure_all(Job& job, const Claim& claim, const Ensemble& ensemble, const S
                  SurveyFiles& files, const std::vector<int>& numbers) {
     const std::size_t at_once = survey.groups_share_configuration ? 1 : job.lattice.layout.groups;
 
-    Progress progress = start_job_progress(job, "configuration", 0, std::ssize(numbers));
-    try {
-        for (std::size_t done = 0; done < numbers.size() && !stop_requested(job);) {
-            const std::size_t count = std::min(at_once, numbers.size() - done);
-            measure_round(job, claim, ensemble, survey, files, {&numbers[done], count});
-            done += count;
-            show_progress(progress, done);
-        }
-    } catch (...) {
-        clear_progress(progress);
-        throw;
+    ScopedProgress progress = start_job_progress(job, "configuration", 0, std::ssize(numbers));
+    for (std::size_t done = 0; done < numbers.size() && !stop_requested(job);) {
+        const std::size_t count = std::min(at_once, numbers.size() - done);
+        measure_round(job, claim, ensemble, survey, files, {&numbers[done], count});
+        done += count;
+        show_progress(progress, done);
     }
-    clear_progress(progress);
     on_root(job.team, [&] { open_survey_files(job, claim, files); });
 }
 

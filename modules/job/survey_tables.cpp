@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "tables/table_writer.h"
-
 namespace opencusp {
 namespace {
 
@@ -61,15 +59,12 @@ void announce_late_tables(Job& job, const Survey& survey, double last) {
 }  // namespace
 
 std::vector<std::string> table_paths(const Run& run, const Survey& survey) {
-    std::vector<std::string> paths;
-    paths.reserve(survey.tables.size());
-    for (const SurveyTable& table : survey.tables) paths.push_back(table_path(run, table.kind));
-    return paths;
+    return list_of(survey.tables, [&](const auto& table) { return table_path(run, table.kind); });
 }
 
 SurveyFiles inspect_survey_files(Job& job, const Ensemble& ensemble, const Survey& survey) {
     Parameters parameters = common_parameters(job.run, ensemble);
-    parameters.insert(parameters.end(), survey.parameters.begin(), survey.parameters.end());
+    extend(parameters, survey.parameters);
     const std::string first_path = table_path(job.run, survey.tables[0].kind);
     if (!file_exists(first_path)) require_no_orphans(job.run, survey, first_path);
 

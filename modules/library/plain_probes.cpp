@@ -2,7 +2,6 @@
 #include <cinttypes>
 
 #include "library/status.h"
-#include "opencusp/opencusp.h"
 #include "opencusp/probes.h"
 #include "probes/averages.h"
 

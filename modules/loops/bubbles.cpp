@@ -1,6 +1,7 @@
-#include "loops/bubbles.h"
-
+// The sums over distances of two propagators between two vertices.
 #include <algorithm>
+
+#include "loops/feynman_rules.h"
 
 namespace opencusp {
 namespace {

@@ -1,7 +1,6 @@
 // The diagrams of doc/loops.md, on a finite lattice.
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "discretisations/discretisation.h"
 #include "loops/feynman_rules.h"

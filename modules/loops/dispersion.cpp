@@ -4,8 +4,6 @@
 #include <cmath>
 
 #include "discretisations/discretisation.h"
-#include "loops/self_energies.h"
-#include "model/couplings.h"
 #include "stats/least_squares.h"
 
 namespace opencusp {
@@ -136,14 +134,10 @@ Dispersion dispersion_relations(const Model& model) {
 }
 
 Dispersion dispersion_limit(const Model& model) {
-    std::vector<Dispersion> deltas;
-    deltas.reserve(fine_spacings.size());
-    for (const double m : fine_spacings) deltas.push_back(deltas_at(model, m));
+    const auto deltas = list_of(fine_spacings, [&](double m) { return deltas_at(model, m); });
     Dispersion limit;
     for_each_delta([&](int e, int k) {
-        std::vector<double> values(deltas.size());
-        std::ranges::transform(deltas, values.begin(),
-                               [&](const Dispersion& at) { return at[e][k]; });
+        const auto values = list_of(deltas, [&](const Dispersion& at) { return at[e][k]; });
         const Uncertain even = extrapolated(values, even_powers),
                         all = extrapolated(values, all_powers);
         limit[e][k] = if_certain(even.error < all.error ? even : all);

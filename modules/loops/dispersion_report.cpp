@@ -1,10 +1,9 @@
-#include "loops/dispersion_report.h"
-
+// The dispersion relations as cusp-loops shows them.
 #include <algorithm>
 #include <cmath>
 
 #include "discretisations/discretisation.h"
-#include "model/couplings.h"
+#include "loops/loops_job.h"
 #include "plot/drawing.h"
 
 namespace opencusp {
@@ -37,22 +36,6 @@ DispersionResults dispersion_results(const Model& model) {
     return {model, dispersion_relations(model), limit, derive_counterterms(model, limit)};
 }
 
-std::vector<std::string> dispersion_columns() {
-    std::vector<std::string> columns{"p"};
-    for (const std::string ending : {"", "_string", "_limit"})
-        for (const Relation& relation : relations) columns.push_back(relation.name + ending);
-    return columns;
-}
-
-std::vector<Row> dispersion_rows(const DispersionResults& results) {
-    std::vector<Row> rows;
-    rows.reserve(dispersion_momenta.size());
-    for (const double p : dispersion_momenta) rows.push_back({p});
-    for (const Dispersion& delta : {results.at_m, string_dispersion(), results.limit})
-        for_each_delta([&](int e, int k) { rows[k].push_back(delta[e][k]); });
-    return rows;
-}
-
 std::vector<std::string> dispersion_summary(const DispersionResults& results) {
     constexpr std::size_t shown = dispersion_momenta.size() / 2;
     std::vector<std::string> lines{
@@ -70,7 +53,7 @@ std::vector<std::string> dispersion_summary(const DispersionResults& results) {
         lines.push_back(
             format("  at this m the table has nan for %s, where %s", names.c_str(),
                    results.model.m > 1 ? "p m / 2 exceeds pi" : "rounding spoils delta"));
-    for (const std::string& line : verdict_lines(results)) lines.push_back(line);
+    extend(lines, verdict_lines(results));
     return lines;
 }
 

@@ -6,7 +6,7 @@ namespace opencusp {
 
 FeynmanRules feynman_rules(Extent size, const Model& model) {
     FeynmanRules rules;
-    rules.volume = static_cast<double>(size[dir_t]) * size[dir_s];
+    rules.volume = volume_of(size);
     const std::vector<Taylor> L = expand_action(model, 4);
     rules.action = L[0];
     rules.L_1 = L[1];

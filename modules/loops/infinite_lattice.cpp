@@ -163,9 +163,8 @@ InfiniteLattice infinite_lattice(const Model& model, double core) {
     InfiniteLattice lattice{feynman_rules({box, box}, model), {}, {}, core};
     if (!factor_lines(lattice, model))
         fail("at m = %g, a field has more than one energy at each momentum", model.m);
-    std::vector<Kernel> inverses;
-    inverses.reserve(lattice.scalars.size());
-    for (const Kernel& kernel : lattice.scalars) inverses.push_back(inverse_nearby(kernel, core));
+    const std::vector<Kernel> inverses = list_of(
+        lattice.scalars, [&](const Kernel& kernel) { return inverse_nearby(kernel, core); });
 
     for (std::size_t k = 0; k < lattice.lines.size(); ++k) {
         const ShiftedScalar& form = lattice.lines[k];

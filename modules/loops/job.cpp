@@ -1,7 +1,7 @@
 // cusp-loops. One rank does the work.
 #include "input/lines.h"
-#include "loops/dispersion_report.h"
-#include "loops/loop_tables.h"
+#include "job/supervisor.h"
+#include "loops/loops_job.h"
 #include "plot/drawing.h"
 
 namespace opencusp {
@@ -42,24 +42,13 @@ std::map<std::string, std::string> earlier_tables(const Run& run, bool has_dispe
     return subjects;
 }
 
-struct LoopResults {
-    Loops loops;
-    std::optional<DispersionResults> dispersion{};
-};
-
-LoopResults compute_loops(const Run& run, bool has_dispersion) {
-    Progress progress = start_progress("step", 0, loop_steps + (has_dispersion ? 1 : 0));
-    try {
-        int done = 0;
-        LoopResults results{
-            loop_coefficients(run.size, run.model, [&] { show_progress(progress, ++done); })};
-        if (has_dispersion) results.dispersion = dispersion_results(run.model);
-        clear_progress(progress);
-        return results;
-    } catch (const Error&) {
-        clear_progress(progress);
-        throw;
-    }
+std::pair<Loops, std::optional<DispersionResults>> compute_loops(const Job& job,
+                                                                 bool has_dispersion) {
+    const Model& model = job.run.model;
+    ScopedProgress progress = start_job_progress(job, "step", 0, loop_steps + has_dispersion);
+    int done = 0;
+    return {loop_coefficients(job.run.size, model, [&] { show_progress(progress, ++done); }),
+            has_dispersion ? std::optional(dispersion_results(model)) : std::nullopt};
 }
 
 void announce_coefficients(Job& job, const Loops& loops) {
@@ -80,13 +69,13 @@ void compute_and_write(Job& job, const PlotPlace& place) {
     const Run& run = job.run;
     const std::string why_no_dispersion = why_no_particles(run.model);
     const auto earlier = earlier_tables(run, why_no_dispersion.empty());
-    const auto [loops, dispersion] = compute_loops(run, why_no_dispersion.empty());
+    const auto [loops, dispersion] = compute_loops(job, why_no_dispersion.empty());
 
     announce_coefficients(job, loops);
     std::map<std::string, std::string> tables = loops_tables(run, loops);
     if (dispersion) {
         for (const std::string& line : dispersion_summary(*dispersion)) announce(job, line);
-        tables["dispersion"] = dispersion_table(run, dispersion_rows(*dispersion));
+        tables["dispersion"] = dispersion_table(run, *dispersion);
     } else {
         announce(job, "  there is no table of dispersion relations, since " + why_no_dispersion);
     }
@@ -109,7 +98,7 @@ void compute_and_write(Job& job, const PlotPlace& place) {
                              subject.c_str()));
     }
     if (!plot.removed.empty()) announce(job, "  removed: " + join(plot.removed));
-    for (const std::string& warning : plot.warnings) announce_warning(job, warning);
+    announce_warnings(job, plot.warnings);
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "loops/self_energies.h"
+#include "loops/infinite_lattice.h"
 #include "quadrature/gauss.h"
 
 namespace opencusp {

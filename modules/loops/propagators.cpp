@@ -136,9 +136,7 @@ double loops_bytes(Extent size) {
 std::vector<double> cosine_transform(const std::vector<double>& slices) {
     Plane plane(slices.begin(), slices.end());
     transform_plane({static_cast<int>(slices.size()), 1}, plane);
-    std::vector<double> sums(slices.size());
-    std::ranges::transform(plane, sums.begin(), [](Complex sum) { return sum.real(); });
-    return sums;
+    return list_of(plane, [](Complex sum) { return sum.real(); });
 }
 
 Taylor contract_pair(const Propagators& propagators, const Taylor& series) {

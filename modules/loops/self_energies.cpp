@@ -1,4 +1,5 @@
-#include "loops/self_energies.h"
+// The self-energies of the infinite lattice, as functions of the distance.
+#include "loops/infinite_lattice.h"
 
 namespace opencusp {
 namespace {

@@ -1,20 +1,20 @@
-#include "loops/loop_tables.h"
-
+// The tables of cusp-loops.
 #include <algorithm>
 #include <cmath>
 
-#include "loops/dispersion_report.h"
-#include "opencusp/fft.h"
+#include "loops/loops_job.h"
 #include "runs/headers.h"
-#include "tables/table_parameters.h"
 
 namespace opencusp {
 namespace {
 
 std::vector<std::string> loops_columns(const std::string& kind) {
     if (kind == "loops") return {"observable", "value"};
-    if (kind == "dispersion") return dispersion_columns();
-    return {"k", "p", "sigma_x"};
+    if (kind == "self_energy") return {"k", "p", "sigma_x"};
+    std::vector<std::string> columns{"p"};
+    for (const std::string ending : {"", "_string", "_limit"})
+        for (const Relation& relation : relations) columns.push_back(relation.name + ending);
+    return columns;
 }
 
 /// The rows of <name>.loops.dat. Release 1.1.0 wrote all but the last.
@@ -26,9 +26,7 @@ std::vector<std::string> row_names(std::size_t count = 4) {
 
 /// Without g, on which nothing depends.
 Parameters loops_parameters(const Run& run) {
-    Parameters parameters = model_parameters(run);
-    std::erase_if(parameters, [](const Parameter& parameter) { return parameter.name == "g"; });
-    return parameters;
+    return without_parameter(model_parameters(run), "g");
 }
 
 std::string subject_in(const Parameters& parameters) {
@@ -80,8 +78,11 @@ std::map<std::string, std::string> loops_tables(const Run& run, const Loops& loo
             {"self_energy", table_text({parameters, loops_columns("self_energy")}, rows)}};
 }
 
-std::string dispersion_table(const Run& run, const std::vector<Row>& rows) {
-    return table_text({loops_parameters(run), dispersion_columns()}, rows);
+std::string dispersion_table(const Run& run, const DispersionResults& results) {
+    std::vector<Row> rows = list_of(dispersion_momenta, [](double p) { return Row{p}; });
+    for (const Dispersion& delta : {results.at_m, string_dispersion(), results.limit})
+        for_each_delta([&](int e, int k) { rows[k].push_back(delta[e][k]); });
+    return table_text({loops_parameters(run), loops_columns("dispersion")}, rows);
 }
 
 std::string loops_subject(const Run& run) {

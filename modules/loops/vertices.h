@@ -5,6 +5,7 @@
 #include "dirac/constant_field.h"
 #include "formula/series.h"
 #include "model/tree_level.h"
+#include "utils/lists.h"
 
 namespace opencusp {
 
@@ -56,17 +57,6 @@ struct BosonVertex {
 std::vector<BosonVertex> boson_vertices(const Taylor& action, int field);
 
 // ---- Fermions, in the turned frame of dirac/constant_field.h
-
-inline Complex trace_of(const Matrix4& a) {
-    return a[0][0] + a[1][1] + a[2][2] + a[3][3];
-}
-
-inline Complex trace_of_product(const Matrix4& a, const Matrix4& b) {
-    Complex sum = 0;
-    for (int i = 0; i < 4; ++i)
-        for (int j = 0; j < 4; ++j) sum += product(a[i][j], b[j][i]);
-    return sum;
-}
 
 /// O or B: fixed matrices, and the series of their coefficients.
 struct ExpandedOperator {

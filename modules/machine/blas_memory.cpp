@@ -1,5 +1,4 @@
-#include "machine/blas_memory.h"
-
+// The buffers of OpenBLAS, under a ulimit.
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -7,6 +6,8 @@
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
+
+#include "machine/machine.h"
 
 extern "C" {
 [[gnu::weak]] int openblas_get_num_threads();

@@ -28,4 +28,32 @@ std::vector<std::string> cgroup_directories(const std::string& controller);
 /// is bound to fewer cores than it has threads. Collective.
 void choose_threads(MPI_Comm comm);
 
+// ---- blas_memory.cpp
+//
+// OpenBLAS maps a large buffer for each thread that uses it. If ulimit -v or -d refuses that, it
+// tries again for ever, and the process cannot even exit. Without such a limit, or with another
+// BLAS, these functions do nothing.
+
+/// OpenBLAS has started its threads before `main`. If their buffers would take more than a quarter
+/// of the limit, this starts the program anew without them. Call it before MPI_Init.
+void shed_blas_threads(char** argv);
+
+/// Has the calling thread's buffer mapped now, or throws an Error of this status. Not collective.
+void reserve_blas_buffer(ExitStatus status);
+
+// ---- threads.cpp: whether threads pay
+//
+// Where other processes take the cores, OpenMP's threads spin for milliseconds on a partner that is
+// not running, and a solver slows a hundredfold. `run_threads` then does the parts one after
+// another for a while. The parts stay the same, and so does every bit of the result.
+
+/// In seconds.
+struct ThreadAccount {
+    double balance = 0;       ///< what threads have lately saved
+    double paused_until = 0;  ///< a `wall_time`
+};
+
+/// Books what a parallel region that ended `now` has saved, or lost if that is negative.
+void book_saving(ThreadAccount& account, double now, double saving);
+
 }  // namespace opencusp

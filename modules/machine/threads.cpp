@@ -1,10 +1,9 @@
-#include "machine/threads.h"
-
+// Work on several threads.
 #include <omp.h>
 
 #include <algorithm>
 
-#include "opencusp/utils.h"
+#include "machine/machine.h"
 
 namespace opencusp {
 

@@ -65,8 +65,7 @@ void require_bounded(const Model& model, const std::string& place) {
         for (const auto& [where, period] : patterns) {
             const double far = action_on_ray(model, ray, period, 1e20);
             if (!(far < 0 && far < action_on_ray(model, ray, period, 1e10))) continue;
-            std::vector<std::string> names;
-            for (const Coupling& row : cell_of(model).couplings) names.push_back(row.name);
+            const auto names = list_of(cell_of(model).couplings, &Coupling::name);
             bad_input(
                 "%s: at g = %g the action of %s is not bounded below: it falls without limit where "
                 "%s %s. Raise g, or change the couplings (%s).",

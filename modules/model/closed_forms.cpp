@@ -4,7 +4,6 @@
 
 #include "model/cusp_series.h"
 #include "model/tree_level.h"
-#include "opencusp/action.h"
 #include "opencusp/fft.h"
 
 namespace opencusp {
@@ -24,10 +23,6 @@ double momentum_sum(Extent size, Boundary boundary, const Term& term) {
         total += row;
     }
     return total;
-}
-
-double volume_of(Extent size) {
-    return static_cast<double>(size[dir_t]) * size[dir_s];
 }
 
 }  // namespace

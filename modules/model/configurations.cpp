@@ -1,9 +1,9 @@
-// The vacuum, and tree-level fluctuations about it.
+// The vacuum, tree-level fluctuations about it, and the means of z on any configuration.
 #include <algorithm>
 #include <cmath>
 
+#include "fields/sums.h"
 #include "model/tree_level.h"
-#include "opencusp/action.h"
 #include "opencusp/fft.h"
 
 namespace opencusp {
@@ -39,6 +39,22 @@ Bosons gaussian_configuration(const Lattice& lattice, const Model& model, std::u
     Bosons fields = vacuum_configuration(lattice);
     add_scaled(1 / std::sqrt(2 * model.g), noise, fields);
     return fields;
+}
+
+double mean_z_squared(const Bosons& fields) {
+    const auto total = sum_over_sites(
+        *fields.lattice, [&](int t, int s) { return std::array{z_squared(fields.site(t, s))}; });
+    return total[0] / static_cast<double>(fields.lattice->volume);
+}
+
+std::array<double, 6> mean_z(const Bosons& fields) {
+    std::array<double, 6> mean = sum_over_sites(*fields.lattice, [&](int t, int s) {
+        std::array<double, 6> z;
+        std::copy_n(fields.site(t, s) + field_z, 6, z.begin());
+        return z;
+    });
+    for (double& component : mean) component /= static_cast<double>(fields.lattice->volume);
+    return mean;
 }
 
 }  // namespace opencusp

@@ -7,6 +7,7 @@
 #include "opencusp/action.h"
 #include "opencusp/archive.h"
 #include "opencusp/input.h"
+#include "utils/lists.h"
 
 namespace opencusp {
 
@@ -57,9 +58,6 @@ void require_bounded(const Model& model, const std::string& place);
 /// g, Lm, the discretisation unless it is wilson, and all its couplings: the lines of a header, and
 /// those of an input file.
 Parameters model_parameters(const Model& model);
-
-/// The same as the attributes of a configuration.
-Attributes attributes_of_model(const Model& model);
 
 /// For titles: "improved, counterterms = 0 0 0 0", or "wilson, r = -1"; nothing for the default.
 std::string operator_text(const Model& model);

@@ -1,6 +1,5 @@
 // How files state their model, and whether two of them agree.
 #include <algorithm>
-#include <cmath>
 
 #include "cell/recording.h"
 #include "discretisations/discretisation.h"
@@ -45,7 +44,7 @@ Parameters model_parameters(const Model& model) {
     return parameters;
 }
 
-Attributes attributes_of_model(const Model& model) {
+Attributes model_attributes(const Model& model) {
     const Discretisation& discretisation = discretisation_of(model);
     Attributes attributes{{"g", model.g}, {"Lm", model.Lm}};
     if (discretisation.name != wilson().name) attributes["discretisation"] = discretisation.name;

@@ -33,6 +33,10 @@ inline double dilation_rate(const Model& model, double p_t, double p_s) {
            tree_kernel(model, Excitation::x, p_t, p_s);
 }
 
+inline double volume_of(Extent size) {
+    return static_cast<double>(size[dir_t]) * size[dir_s];
+}
+
 /// f is this times m d/dm of the free energy of one site.
 inline double f_normalisation(const Model& model) {
     return 4 / (model.m * model.m);

@@ -115,8 +115,7 @@ MeasureParameters read_measurements(Input& input, const Run& run, const Ensemble
     sampling.nmx = parameters.solver.stop.nmx;
     parameters.header = section_parameters(input, section.name);
     if (!parameters.symmetry)  // so that the header is that of release 1.0.0
-        std::erase_if(parameters.header,
-                      [](const auto& entry) { return entry.name == "symmetry"; });
+        parameters.header = without_parameter(parameters.header, "symmetry");
     return parameters;
 }
 

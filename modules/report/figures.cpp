@@ -19,9 +19,9 @@ void add_marks(const AnalysisPoint& point, TableOf table, bool has_key, Panel& p
                 high = std::max(high, y);
             }
     std::set<double> thermalised, starts;
-    for (const ReplicaTables& replica : point.replicas) {
+    for (const Replica& replica : point.replicas) {
         if (!(replica.*table)) continue;
-        if (table != &ReplicaTables::rhmc) {
+        if (table != &Replica::rhmc) {
             if (replica.first > 1) starts.insert(replica.first);
             continue;
         }
@@ -47,7 +47,7 @@ void add_marks(const AnalysisPoint& point, TableOf table, bool has_key, Panel& p
 Axis dH_axis(const AnalysisPoint& point) {
     double largest = 0;
     for (const double dH :
-         all_values(raw_column(point, &ReplicaTables::rhmc, "dH", &ReplicaTables::trajectories)))
+         all_values(raw_column(point, &Replica::rhmc, "dH", &Replica::trajectories)))
         if (std::isfinite(dH)) largest = std::max(largest, std::abs(dH));
     return largest > 0 ? Axis{"dH", false, -1.2 * largest, 1.2 * largest} : Axis{"dH"};
 }
@@ -57,9 +57,9 @@ Axis dH_axis(const AnalysisPoint& point) {
 void add_history_panel(const AnalysisPoint& point, TableOf table, const std::string& column,
                        Plot& plot) {
     constexpr std::size_t stretches = 2500;
-    Panel panel{{table == &ReplicaTables::rhmc ? "trajectory" : "configuration"}, {column}};
+    Panel panel{{table == &Replica::rhmc ? "trajectory" : "configuration"}, {column}};
     const bool has_key = point.replicas.size() > 1 && point.replicas.size() <= 7;
-    for (const ReplicaTables& replica : point.replicas) {
+    for (const Replica& replica : point.replicas) {
         const SharedTable& numbered = replica.*table;
         if (!numbered || !has_column(numbered->table, column)) continue;
         const std::vector<double>& values = table_column(numbered->table, column);
@@ -81,14 +81,13 @@ void add_history_panel(const AnalysisPoint& point, TableOf table, const std::str
 }
 
 Plot history_plot(const AnalysisPoint& point) {
-    const bool has_rhmc = has_numbers(point, &ReplicaTables::trajectories);
+    const bool has_rhmc = has_numbers(point, &Replica::trajectories);
     Plot plot;
     for (const char* column : {"S_B", "z2"})
-        add_history_panel(point, has_rhmc ? &ReplicaTables::rhmc : &ReplicaTables::bosons, column,
-                          plot);
-    add_history_panel(point, &ReplicaTables::rhmc, "dH", plot);
-    add_history_panel(point, &ReplicaTables::bosons, "mdSB_dm", plot);
-    add_history_panel(point, &ReplicaTables::trace, "trace", plot);
+        add_history_panel(point, has_rhmc ? &Replica::rhmc : &Replica::bosons, column, plot);
+    add_history_panel(point, &Replica::rhmc, "dH", plot);
+    add_history_panel(point, &Replica::bosons, "mdSB_dm", plot);
+    add_history_panel(point, &Replica::trace, "trace", plot);
     return plot;
 }
 

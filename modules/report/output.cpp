@@ -7,7 +7,6 @@
 #include <filesystem>
 #include <fstream>
 
-#include "tables/tables.h"
 #include "utils/files.h"
 
 namespace opencusp {
@@ -45,22 +44,6 @@ void renew_files(std::span<const ResultFile> files, ChangedFiles& changed,
 }
 
 }  // namespace
-
-std::string named_table(const Parameters& parameters, const std::vector<NamedRow>& rows,
-                        const std::string& label_column) {
-    if (rows.empty()) return "";
-    TableHeader header{parameters, {}};
-    if (!label_column.empty()) header.columns.push_back(label_column);
-    for (const auto& cell : rows.front().cells) header.columns.push_back(cell.first);
-    std::vector<Row> values;
-    std::vector<std::string> labels;
-    for (const NamedRow& row : rows) {
-        if (!label_column.empty()) labels.push_back(row.label);
-        values.emplace_back();
-        for (const auto& cell : row.cells) values.back().push_back(cell.second);
-    }
-    return table_text(header, values, labels);
-}
 
 void require_replaceable_export(const std::string& path) {
     const std::string text = beginning_of(path);
@@ -121,9 +104,7 @@ Parameters with_warnings(Parameters parameters, const Warnings& warnings) {
 }
 
 void print_warnings(const Warnings& warnings) {
-    std::fflush(stdout);
-    for (const std::string& warning : warnings)
-        std::fprintf(stderr, "warning: %s\n", warning.c_str());
+    for (const std::string& warning : warnings) warn("%s", warning.c_str());
 }
 
 std::vector<ChainName> chain_names(const std::vector<std::string>& ensembles) {

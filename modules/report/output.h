@@ -13,16 +13,6 @@ struct ResultFile {
     std::function<void(std::ostream&)> write{};
 };
 
-/// A row of a table, with each value beside the name of its column.
-struct NamedRow {
-    std::vector<std::pair<std::string, double>> cells;
-    std::string label{};
-};
-
-/// `table_text`, or "" without rows. With a `label_column`, the labels come first.
-std::string named_table(const Parameters& parameters, const std::vector<NamedRow>& rows,
-                        const std::string& label_column = "");
-
 /// By the last part of their file names. A plot for which there is nothing to show has no panels.
 using NamedPlots = std::map<std::string, Plot>;
 
@@ -46,6 +36,9 @@ NamedPlots point_plots(const AnalysisPoint& point, const PointResults& results);
 
 /// `operator_text`, or the name of the default.
 std::string operator_name(const Model& model);
+
+/// For the column `discretisation`: its place in the list that the header has.
+double discretisation_number(const Parameters& parameters, const Model& model);
 
 /// Of cusp-analyse.
 std::string scan_table(const CuspValues& values);

@@ -1,6 +1,5 @@
 // cusp-analyse -i.
 #include <algorithm>
-#include <cmath>
 #include <cstdio>
 #include <tuple>
 
@@ -20,10 +19,7 @@ std::string scan_path(const AnalysisPoint& first, const std::string& name) {
 
 /// Without the averages over trajectories, whose numbers pyerrors would take for configurations'.
 std::vector<ExportEntry> export_entries(const AnalysisPoint& point, const PointResults& results) {
-    std::vector<std::string> ensembles;
-    ensembles.reserve(point.replicas.size());
-    for (const ReplicaTables& replica : point.replicas) ensembles.push_back(replica.ensemble);
-    const std::vector<ChainName> chains = chain_names(ensembles);
+    const std::vector<ChainName> chains = chain_names(list_of(point.replicas, &Replica::ensemble));
     const auto chains_of = [&](const std::vector<std::string>& replicas) {
         std::vector<ChainName> own;
         for (std::size_t r = 0; r < chains.size(); r++)
@@ -78,7 +74,7 @@ ChangedFiles write_results(const AnalysisPoint& point, const PointResults& resul
     require_replaceable_results(point);
     const Run& run = point.run;
     std::vector<std::string> description{point_title(run, point.mu)};
-    std::ranges::copy(results.warnings, std::back_inserter(description));
+    extend(description, results.warnings);
     const ExportHeader header{join(description, "; warning: "),
                               results_parameters(point, results),
                               {"replicas", "chains"}};
@@ -124,8 +120,7 @@ void analyse_runs(const Arguments& arguments) {
         require_replaceable_table(scan_path(points.front(), scan_name), "\n# runs = ");
 
     // Nothing is written before the last point has been accepted.
-    std::vector<PointResults> results(points.size());
-    std::ranges::transform(points, results.begin(), analyse_point);
+    const std::vector<PointResults> results = list_of(points, analyse_point);
     CuspValues scan;
     for (std::size_t k = 0; k < points.size(); k++) {
         if (k > 0) std::puts("");

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "discretisations/discretisation.h"
-#include "model/couplings.h"
 #include "model/tree_level.h"
 #include "report/output.h"
 
@@ -218,7 +217,7 @@ Series with_finer_f2(Series series, const Spacing& last) {
     constexpr double most_sites = 768 * 384;
     for (int multiple = 2; multiple <= 16; multiple *= 2) {
         const auto [size, model] = refined(last, multiple);
-        if (1.0 * size[dir_t] * size[dir_s] > most_sites) break;
+        if (volume_of(size) > most_sites) break;
         try {
             add_point(series, model.m, loop_coefficients(size, model).f2);
         } catch (const Error&) {

@@ -3,19 +3,11 @@
 #include <cmath>
 
 #include "discretisations/discretisation.h"
-#include "model/couplings.h"
 #include "report/output.h"
 #include "utils/text.h"
 
 namespace opencusp {
 namespace {
-
-/// Its place in the list that the header has.
-double discretisation_number(const Parameters& parameters, const Model& model) {
-    const std::string list = find_parameter(parameters, "discretisations").value_or("");
-    const std::vector<std::string_view> names = split_words(list);
-    return std::ranges::find(names, discretisation_of(model).name) - names.begin();
-}
 
 /// A *.scan.dat with these columns, and after them those of the masses that the values have.
 std::string points_table(const Parameters& parameters, std::string_view columns,
@@ -51,9 +43,9 @@ std::string points_table(const Parameters& parameters, std::string_view columns,
         for (std::size_t k = 0; k < value.masses.size(); k++) {
             const Mass& mass = value.masses[k];
             const std::string name = format("mass_%s", mass_fields[k]);
-            cells.insert(cells.end(), {{name, mass.value}, {name + "_error", mass.error}});
+            extend(cells, {{name, mass.value}, {name + "_error", mass.error}});
             if (k == 0) cells.emplace_back(name + "_loops", mass.loops);
-            cells.insert(cells.end(), {{name + "_first", mass.first}, {name + "_last", mass.last}});
+            extend(cells, {{name + "_first", mass.first}, {name + "_last", mass.last}});
         }
     }
     return named_table(parameters, rows);
@@ -64,9 +56,9 @@ NamedRow with_fit(NamedRow row, const LinearFit& fit, const std::vector<std::str
     auto& cells = row.cells;
     const int n = static_cast<int>(fit.parameters.size());
     for (int k = 0; k < n; k++)
-        cells.insert(cells.end(), {{names[k], fit.parameters[k]},
-                                   {names[k] + "_error", parameter_error(fit, k)}});
-    cells.insert(cells.end(), {{"chi2", fit.chi_squared}, {"dof", fit.freedom}, {"Q", fit.Q}});
+        extend(cells,
+               {{names[k], fit.parameters[k]}, {names[k] + "_error", parameter_error(fit, k)}});
+    extend(cells, {{"chi2", fit.chi_squared}, {"dof", fit.freedom}, {"Q", fit.Q}});
     for (int k = 0; k < n; k++)
         for (int j = k + 1; j < n; j++)
             cells.emplace_back("cov_" + names[k] + "_" + names[j], fit.covariance[k][j]);
@@ -205,6 +197,12 @@ std::string f2_text(const Extrapolation& lattices) {
 
 }  // namespace
 
+double discretisation_number(const Parameters& parameters, const Model& model) {
+    const std::string list = find_parameter(parameters, "discretisations").value_or("");
+    const std::vector<std::string_view> names = split_words(list);
+    return std::ranges::find(names, discretisation_of(model).name) - names.begin();
+}
+
 std::string operator_name(const Model& model) {
     const std::string text = operator_text(model);
     return text.empty() ? discretisation_of(model).name : text;
@@ -219,10 +217,10 @@ std::string scan_table(const CuspValues& values) {
         for (const auto& [name, text] : model_parameters(value.run.model))
             if (name != "r" && owner_of_coupling(name) != nullptr)
                 couplings.push_back({format("%s_of_run_%zu", name.c_str(), names.size()), text});
-        std::ranges::copy(value.warnings, std::back_inserter(warnings));
+        extend(warnings, value.warnings);
     }
     Parameters parameters{{"runs", join(names)}, {"discretisations", join(discretisation_names())}};
-    std::ranges::copy(couplings, std::back_inserter(parameters));
+    extend(parameters, couplings);
     return points_table(with_warnings(parameters, warnings),
                         "g Nt Ns Lm r mu am f error f_over_4g f_over_4g_error f_one_loop "
                         "f_continuum discretisation f_loops",
@@ -255,7 +253,7 @@ std::vector<ResultFile> extrapolation_tables(const Run& run, const Parameters& p
         const Spacing& first = lattices.spacings.front();
         const double number = discretisation_number(parameters, first.model);
         for (const auto& [size, model, its_values, loops, fit] : lattices.spacings) {
-            std::ranges::copy(its_values, std::back_inserter(values));
+            extend(values, its_values);
             const NamedRow row{{{"Nt", size[dir_t]},
                                 {"Ns", size[dir_s]},
                                 {"discretisation", number},

@@ -2,34 +2,24 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/couplings.h"
 #include "report/output.h"
-#include "runs/chain.h"
 
 namespace opencusp {
 namespace {
 
 std::string all_replicas(const AnalysisPoint& point) {
-    std::vector<std::string> names;
-    names.reserve(point.replicas.size());
-    for (const ReplicaTables& replica : point.replicas) names.push_back(replica.run.name);
-    return join(names);
+    return join(list_of(point.replicas, [](const auto& replica) { return replica.run.name; }));
 }
 
 Parameters point_parameters(const AnalysisPoint& point, const PointResults& results) {
-    std::vector<std::string> chains;
-    chains.reserve(point.replicas.size());
-    for (const ReplicaTables& replica : point.replicas)
-        chains.push_back(replica.chain.empty() ? no_chain : replica.chain);
     Parameters parameters = point.physics;
-    parameters.insert(
-        parameters.end(),
-        {{"replicas", all_replicas(point)},
-         {"chains", join(chains)},
-         {"stau", number_text(point.options.S)},
-         {"sign", results.sign},
-         {"reweighting", results.reweighting},
-         {"controls", results.controlled.empty() ? "none" : join(results.controlled)}});
+    extend(parameters,
+           {{"replicas", all_replicas(point)},
+            {"chains", join(list_of(point.replicas, &Replica::chain))},
+            {"stau", number_text(point.options.S)},
+            {"sign", results.sign},
+            {"reweighting", results.reweighting},
+            {"controls", results.controlled.empty() ? "none" : join(results.controlled)}});
     return with_warnings(parameters, results.warnings);
 }
 
@@ -116,19 +106,17 @@ NamedRow average_row(const Average& average) {
 Parameters results_parameters(const AnalysisPoint& point, const PointResults& results) {
     Parameters parameters = point_parameters(point, results);
     if (const auto entry = cusp_value(point, results))
-        parameters.insert(parameters.end(),
-                          {{"f_one_loop", number_text(one_loop_f(*entry))},
-                           {"f_continuum", number_text(continuum_cusp_anomaly(point.run.model.g))},
-                           {"f_error_ensemble", number_text(results.budget.ensemble)},
-                           {"f_error_estimator", number_text(results.budget.estimator)},
-                           {"nsrc_needed", number_text(results.budget.probes_needed)}});
+        extend(parameters, {{"f_one_loop", number_text(one_loop_f(*entry))},
+                            {"f_continuum", number_text(continuum_cusp_anomaly(point.run.model.g))},
+                            {"f_error_ensemble", number_text(results.budget.ensemble)},
+                            {"f_error_estimator", number_text(results.budget.estimator)},
+                            {"nsrc_needed", number_text(results.budget.probes_needed)}});
     for (const Channel& channel : results.channels)
         if (!channel.weights.empty())
-            parameters.insert(
-                parameters.end(),
-                {{channel.field == "x" ? "plateau" : "plateau_" + channel.field,
-                  format("%d %d", channel.first, plateau_end(channel))},
-                 {"mass_" + channel.field + "_tree", number_text(channel.tree_mass)}});
+            extend(parameters,
+                   {{channel.field == "x" ? "plateau" : "plateau_" + channel.field,
+                     format("%d %d", channel.first, plateau_end(channel))},
+                    {"mass_" + channel.field + "_tree", number_text(channel.tree_mass)}});
     return parameters;
 }
 
@@ -183,10 +171,9 @@ std::string summary_text(const AnalysisPoint& point, const PointResults& results
     text += one_loop_text(results);
     if (!results.controlled.empty())
         text += "  controls are subtracted from " + join(results.controlled, ", ") + "\n";
-    if (!has_numbers(point, &ReplicaTables::controlled) && !has_true_action(point) &&
-        std::ranges::any_of(point.replicas, [](const ReplicaTables& replica) {
-            return replica.controls != nullptr;
-        }))
+    if (!has_numbers(point, &Replica::controlled) && !has_true_action(point) &&
+        std::ranges::any_of(point.replicas,
+                            [](const Replica& replica) { return replica.controls != nullptr; }))
         text +=
             "  the controls and the modes are not used: they need the true action or its weights\n";
     return text + "  sign of the Pfaffian: " + results.sign +

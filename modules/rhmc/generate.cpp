@@ -224,21 +224,16 @@ void run_trajectories(Generator& run) {
     Job& job = run.job;
     const ChainState& chain = run.state.chain;
     const Schedule& schedule = run.generation.schedule;
-    Progress progress = start_job_progress(job, "trajectory", chain.trajectory, schedule.ntr);
+    ScopedProgress progress = start_job_progress(job, "trajectory", chain.trajectory, schedule.ntr);
     Tally tally;
-    try {
-        while (chain.trajectory < schedule.ntr && !stop_requested(job)) {
-            run_trajectory(run, tally);
-            show_progress(progress, chain.trajectory,
-                          format("acceptance %.0f%%", 100.0 * tally.accepted / tally.trajectories));
-            if (chain.trajectory != schedule.nth) continue;
-            clear_progress(progress);
-            announce_tally(job, "thermalisation", std::exchange(tally, {}));
-            log_tuning(run);
-        }
-    } catch (const Error&) {
+    while (chain.trajectory < schedule.ntr && !stop_requested(job)) {
+        run_trajectory(run, tally);
+        show_progress(progress, chain.trajectory,
+                      format("acceptance %.0f%%", 100.0 * tally.accepted / tally.trajectories));
+        if (chain.trajectory != schedule.nth) continue;
         clear_progress(progress);
-        throw;
+        announce_tally(job, "thermalisation", std::exchange(tally, {}));
+        log_tuning(run);
     }
     clear_progress(progress);
     save(run);

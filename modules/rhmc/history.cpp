@@ -3,7 +3,7 @@
 
 #include "fields/sums.h"
 #include "rhmc/run.h"
-#include "tables/table_writer.h"
+#include "tables/tables.h"
 
 namespace opencusp {
 namespace {

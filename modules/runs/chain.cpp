@@ -1,7 +1,6 @@
 #include "runs/chain.h"
 
 #include <bit>
-#include <filesystem>
 
 #include "archive/hdf5_file.h"
 #include "random/digest.h"
@@ -16,10 +15,6 @@ std::uint64_t site_digest(std::int64_t global_site, const double* site) {
     for (int k = 0; k < boson_width; ++k)
         bits = scrambled(bits + std::bit_cast<std::uint32_t>(static_cast<float>(site[k])) + 1);
     return bits;
-}
-
-std::string stated_chain(const FileHeader& table) {
-    return find_parameter(table.parameters, chain_parameter).value_or(no_chain);
 }
 
 std::string made_chain(const Run& run, const Ensemble& ensemble) {
@@ -121,40 +116,6 @@ void append_chain_rows(const ChainTable& table, std::vector<Row> rows, double fi
     if (table.has_fields)
         for (Row& row : rows) row.push_back(fields);
     append_rows(table.file, rows);
-}
-
-bool require_same_chain(const FileHeader& a, const FileHeader& b) {
-    require_same_settings(a, b, {"source"});
-    const std::string first = stated_chain(a), second = stated_chain(b);
-    if (first == no_chain || second == no_chain) return false;
-    if (first != second)
-        bad_input(
-            "%s and %s do not belong together: the first is of the chain %s, and the second of the "
-            "chain %s. If the ensemble was made again, remove the older table and measure anew.",
-            a.path.c_str(), b.path.c_str(), first.c_str(), second.c_str());
-    return true;
-}
-
-void require_replicas(const FileHeader& a, const FileHeader& b) {
-    const char *const first = a.path.c_str(), *const second = b.path.c_str();
-    Parameters physics = a.parameters;
-    std::erase_if(physics, [&](const Parameter& parameter) {
-        return !chooses_ensemble(a.parameters, parameter.name) &&
-               !owner_of_coupling(parameter.name);
-    });
-    if (const auto in = first_difference(physics, b.parameters, Match::with_model))
-        bad_input(
-            "%s and %s are no replicas: the parameter %s is %s in the first and %s in the second",
-            first, second, in->name.c_str(), in->first.c_str(), in->second.c_str());
-    std::error_code gone;
-    if (std::filesystem::equivalent(first, second, gone))
-        bad_input("%s and %s are the same file, given twice; it is no replica of itself", first,
-                  second);
-    if (stated_chain(a) != no_chain && stated_chain(a) == stated_chain(b))
-        bad_input(
-            "%s and %s are of the same Markov chain, and so are not replicas. Leave one out, or "
-            "join them with cat if they hold different configurations.",
-            first, second);
 }
 
 }  // namespace opencusp

@@ -3,8 +3,8 @@
 
 #include <set>
 
-#include "runs/files.h"
 #include "runs/headers.h"
+#include "runs/numbered.h"
 
 namespace opencusp {
 
@@ -63,8 +63,15 @@ ChainTable chain_table(const Run& run, bool append, const std::string& path, Tab
 /// Adds rows that all describe the fields with this fingerprint.
 void append_chain_rows(const ChainTable& table, std::vector<Row> rows, double fields);
 
-/// Bad input if two tables have different sources or chains. Returns whether both name their chain.
-bool require_same_chain(const FileHeader& a, const FileHeader& b);
+// ---- Whether tables belong together
+
+/// Bad input unless the tables of the measurements, and that of cusp-rhmc if there is one, all
+/// describe the same configurations.
+void require_one_chain(const std::vector<const NumberedTable*>& surveys, const NumberedTable* rhmc,
+                       Warnings& warnings);
+
+/// Whether the column is the same on all numbers that the two share, or on a long stretch.
+bool hold_same_values(const NumberedTable& a, const NumberedTable& b, const char* column);
 
 /// Bad input unless the two can be replicas: of one model, and not of one chain.
 void require_replicas(const FileHeader& a, const FileHeader& b);

@@ -4,10 +4,9 @@
 #include <map>
 
 #include "opencusp/runs.h"
+#include "tables/tables.h"
 
 namespace opencusp {
-
-using Warnings = std::vector<std::string>;
 
 // ---- Names
 

@@ -18,22 +18,11 @@ std::optional<std::string> header_parameter(const std::string& path, const std::
     return find_parameter(read_header(path).value_or(Parameters{}), name);
 }
 
-Attributes model_attributes(const Model& model) {
-    return attributes_of_model(model);
-}
-
 Parameters model_parameters(const Run& run) {
     Parameters parameters = model_parameters(run.model);
     parameters.insert(parameters.begin(),
                       {"size", format("%d %d", run.size[dir_t], run.size[dir_s])});
     return parameters;
-}
-
-Parameters select_parameters(const Parameters& parameters, const std::vector<std::string>& names) {
-    Parameters selected;
-    for (const std::string& name : names)
-        if (const auto value = find_parameter(parameters, name)) selected.push_back({name, *value});
-    return selected;
 }
 
 std::optional<ModelDifference> first_difference(const Parameters& first, const Parameters& second,

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "model/couplings.h"
-#include "opencusp/runs.h"
-#include "tables/table_reader.h"
+#include "runs/files.h"
 
 namespace opencusp {
 
@@ -21,9 +20,6 @@ std::optional<std::string> header_parameter(const std::string& path, const std::
 
 /// The size, and then the model's parameters.
 Parameters model_parameters(const Run& run);
-
-/// Those with these names, in this order.
-Parameters select_parameters(const Parameters& parameters, const std::vector<std::string>& names);
 
 // ---- The comparison
 

@@ -2,7 +2,6 @@
 #include <algorithm>
 
 #include "input/lines.h"
-#include "runs/files.h"
 #include "runs/headers.h"
 #include "utils/text.h"
 
@@ -115,10 +114,9 @@ Ensemble read_ensemble(Input& input, const Run& run) {
 
 Parameters common_parameters(const Run& run, const Ensemble& ensemble) {
     Parameters parameters = model_parameters(run);
-    parameters.insert(parameters.end(),
-                      {{"source", source_names()[static_cast<int>(ensemble.source)]},
-                       {"ensemble", ensemble.name},
-                       {"seed", std::to_string(run.stream == 0 ? run.seed : run.given_seed)}});
+    extend(parameters, {{"source", source_names()[static_cast<int>(ensemble.source)]},
+                        {"ensemble", ensemble.name},
+                        {"seed", std::to_string(run.stream == 0 ? run.seed : run.given_seed)}});
     if (run.stream != 0) parameters.push_back({"stream", std::to_string(run.stream)});
     return parameters;
 }

@@ -7,7 +7,6 @@
 #include "report/output.h"
 #include "rhmc/run.h"
 #include "scan/scan.h"
-#include "utils/text.h"
 
 namespace opencusp {
 namespace {
@@ -31,9 +30,7 @@ void require_kept(FileHeader stored, Parameters wanted, const Scan& scan,
 /// is left for its program to deal with.
 void require_continuable(const Scan& scan, Input input, const ReplicaFiles& chain) {
     const Run& run = chain.run;
-    Generation generation;
-    generation.schedule = read_schedule(input);
-    generation.hmc = read_hmc_parameters(input, run.size, run.model);
+    const Generation generation = read_generation(input, chain);
     const auto compare = [&](const std::string& kind, const FileHeader& stored) {
         require_model(stored, run, scan.input.path);
         if (kind == "rhmc") {
@@ -71,8 +68,8 @@ void require_measurable(const ReplicaFiles& chain, int first, int last) {
 }
 
 /// The `first` of the point's row if that lies beyond the one asked for, and otherwise 0.
-int first_after_drift(const Table& results, const Scan& scan, const ScanPoint& point) {
-    const std::optional<std::size_t> row = row_of_point(results, scan, point);
+int first_after_drift(const Table& results, const ScanPoint& point) {
+    const std::optional<std::size_t> row = row_of_point(results, point);
     const double asked = header_number(results, "first");
     if (!row || asked == 0) return 0;
     const double first = table_column(results, "first")[*row];
@@ -100,12 +97,8 @@ Table earlier_results(const Scan& scan, bool append) {
     return results;
 }
 
-std::optional<std::size_t> row_of_point(const Table& results, const Scan& scan,
-                                        const ScanPoint& point) {
-    const std::string list = header_value(results, "discretisations");
-    const std::vector<std::string_view> names = split_words(list);
-    const double number =
-        std::ranges::find(names, scan.discretisations[point.discretisation]) - names.begin();
+std::optional<std::size_t> row_of_point(const Table& results, const ScanPoint& point) {
+    const double number = discretisation_number(results.header.parameters, point.run.model);
     for (std::size_t row = 0; row < row_count(results); row++)
         if (table_column(results, "discretisation")[row] == number &&
             table_column(results, "Ns")[row] == point.run.size[dir_s] &&
@@ -132,7 +125,7 @@ PointFiles find_point_files(const Scan& scan, const ScanPoint& point, const Tabl
             others[0].c_str(), scan.input.path.c_str(), point.rule.replicas);
 
     LengthRule rule = point.rule;
-    rule.first = std::max({rule.first, recorded.first, first_after_drift(results, scan, point)});
+    rule.first = std::max({rule.first, recorded.first, first_after_drift(results, point)});
     PointFiles files{first_range(rule), {}};
     int& last = files.range.last;
     last = std::max(last, std::min(recorded.last, rule.most));

@@ -2,21 +2,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/tree_level.h"
 #include "scan/status.h"
 #include "update/chain.h"
 
 namespace opencusp {
 namespace {
 
-double sites_of(const Run& run) {
-    return 1.0 * run.size[dir_t] * run.size[dir_s];
-}
-
 /// The time of a trajectory or a trace, in units of its own. Both take more iterations, and a
 /// trajectory more steps, as the fields get rougher and the lattice larger.
 double step_work(const Run& run) {
     const double g = run.model.g;
-    return sites_of(run) * std::pow(1 + sites_of(run) / g, 0.25) * (1 + 10 / g);
+    return volume_of(run.size) * std::pow(1 + volume_of(run.size) / g, 0.25) * (1 + 10 / g);
 }
 
 double likely_last_of(const PointState& state) {
@@ -62,7 +59,7 @@ double seconds_a_unit(const Scan& scan) {
 /// A configuration's file in blocks of 4 KiB, and its rows in the tables and the logs.
 double disk_bytes(const Scan& scan, const ScanPoint& point, double last) {
     const double file =
-        4096 * std::ceil((boson_width * sizeof(double) * sites_of(point.run) + 8192) / 4096);
+        4096 * std::ceil((boson_width * sizeof(double) * volume_of(point.run.size) + 8192) / 4096);
     const double rows =
         600 + 300.0 * scan.dtr_cnfg + 50 * scan.probes + 65.0 * point.run.size[dir_t];
     return point.rule.replicas * (last * rows + (scan.remove_old ? 0.6 : 1) * last * file);
@@ -73,7 +70,7 @@ double disk_bytes(const Scan& scan, const ScanPoint& point, double last) {
 // The scatter of f on one configuration follows this to 30%, for N = 4 to 64 and g = 10 to 1000.
 double guessed_last(const ScanPoint& point) {
     const Model& model = point.run.model;
-    const double area = sites_of(point.run) * model.m * model.m;
+    const double area = volume_of(point.run.size) * model.m * model.m;
     const double scatter = 0.8 / std::sqrt(area * model.m * model.g) * (1 + 10 / model.g);
     return point.rule.first - 1 + std::pow(scatter / point.rule.target, 2) / point.rule.replicas;
 }

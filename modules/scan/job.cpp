@@ -71,19 +71,18 @@ void write_scan_results(Job& job, const Scan& scan, const std::vector<Extrapolat
                         const Warnings& lasting) {
     Parameters parameters = lasting_parameters(scan);
     parameters.insert(parameters.begin(), {"discretisations", join(scan.discretisations)});
-    parameters.insert(parameters.end(),
-                      {{"replicas", number_text(scan.points.front().rule.replicas)},
-                       {"order", number_text(scan.fits.order)},
-                       {"g_min", number_text(scan.fits.g_min)},
-                       {"Ns_min", number_text(scan.fits.Ns_min)},
-                       {"first", number_text(scan.options.first)}});
+    extend(parameters, {{"replicas", number_text(scan.points.front().rule.replicas)},
+                        {"order", number_text(scan.fits.order)},
+                        {"g_min", number_text(scan.fits.g_min)},
+                        {"Ns_min", number_text(scan.fits.Ns_min)},
+                        {"first", number_text(scan.options.first)}});
     const bool draws = scan.options.plots != PlotFormat::none;
     const ChangedFiles changed =
         renew_results(extrapolation_tables(scan.run, with_warnings(parameters, lasting), all),
                       extrapolation_plots(draws ? all : std::vector<Extrapolation>{}),
                       scan.options.plot_dir + "/" + scan.run.name, scan.options.plots);
     for (const std::string& line : change_lines(changed)) announce(job, line);
-    for (const std::string& warning : changed.warnings) announce_warning(job, warning);
+    announce_warnings(job, changed.warnings);
 }
 
 /// On rank 0. Fails at its end if a point has.
@@ -94,10 +93,9 @@ void conclude_scan(Job& job, const ScanStatus& status) {
     for (Extrapolation& lattices : all) {
         extrapolate(lattices);
         announce(job, extrapolation_text(lattices));
-        for (Warnings* list : {&warnings, &lasting})
-            std::ranges::copy(lattices.bad_fits, std::back_inserter(*list));
+        for (Warnings* list : {&warnings, &lasting}) extend(*list, lattices.bad_fits);
     }
-    for (const std::string& warning : warnings) announce_warning(job, warning);
+    announce_warnings(job, warnings);
 
     int failed = 0;
     bool keeps_old = all.empty();
@@ -119,7 +117,7 @@ void conclude_scan(Job& job, const ScanStatus& status) {
 void run_scan(Job& job, const Claim& claim, const Scan& scan) {
     ScanStatus status{scan, {}, job.lattice.layout.groups};
     on_root(job.team, [&] {
-        for (const std::string& warning : scan.warnings) announce_warning(job, warning);
+        announce_warnings(job, scan.warnings);
         status.points = read_states(scan, job.append);
         require_claim(claim);
         for (PointState& state : status.points) record_range(scan, state);
@@ -132,7 +130,7 @@ void run_scan(Job& job, const Claim& claim, const Scan& scan) {
     on_root(job.team, [&] {
         require_claim(claim);
         if (job.stop_reason.empty()) return conclude_scan(job, status);
-        for (const std::string& warning : point_warnings(status)) announce_warning(job, warning);
+        announce_warnings(job, point_warnings(status));
         announce(job, "The scan's own tables and plots are left as they were.");
     });
 }

@@ -4,7 +4,6 @@
 #include "cell/recording.h"
 #include "discretisations/discretisation.h"
 #include "input/lines.h"
-#include "model/couplings.h"
 #include "scan/scan.h"
 
 namespace opencusp {

@@ -4,10 +4,8 @@
 #include <set>
 
 #include "input/lines.h"
-#include "model/couplings.h"
 #include "observables/measure_job.h"
 #include "opencusp/trace.h"
-#include "opencusp/update.h"
 #include "scan/scan.h"
 
 namespace opencusp {

@@ -1,10 +1,7 @@
 // The input file of a point. It is written before a chain grows, so after a kill the scan completes
 // the very range that it had planned.
-#include <algorithm>
 #include <filesystem>
 
-#include "model/couplings.h"
-#include "opencusp/update.h"
 #include "scan/scan.h"
 
 namespace opencusp {
@@ -53,9 +50,7 @@ Input point_input(const Scan& scan, const ScanPoint& point, CnfgRange range) {
     };
     add("Run name", {{"name", quoted_word(run.name)}});
     copy("Log and data directories");
-    Parameters model = model_parameters(run.model);
-    model.insert(model.begin(), {"size", format("%d %d", run.size[dir_t], run.size[dir_s])});
-    add("Lattice parameters", model);
+    add("Lattice parameters", model_parameters(run));
     copy("Random number generator");
     copy("Configurations");
     add("MD trajectories", {{"nth", number_text(scan.nth)},

@@ -3,6 +3,7 @@
 
 #include "extrapolation/fits.h"
 #include "job/supervisor.h"
+#include "opencusp/update.h"
 #include "scan/lengths.h"
 
 namespace opencusp {
@@ -84,8 +85,7 @@ constexpr const char* scan_marker = "\n# discretisations = ";
 /// `append`, if it is that of another model or seed, or if a file of others is in the way.
 Table earlier_results(const Scan& scan, bool append);
 
-std::optional<std::size_t> row_of_point(const Table& results, const Scan& scan,
-                                        const ScanPoint& point);
+std::optional<std::size_t> row_of_point(const Table& results, const ScanPoint& point);
 
 struct PointFiles {
     CnfgRange range;        ///< to complete next
@@ -98,6 +98,8 @@ PointFiles find_point_files(const Scan& scan, const ScanPoint& point, const Tabl
                             bool append);
 
 // ---- stages.cpp
+
+Generation read_generation(Input& input, const ReplicaFiles& chain);
 
 /// The most memory that a rank needs for the largest point.
 double scan_bytes(const Scan& scan, const Lattice& lattice);

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "observables/measure_job.h"
-#include "opencusp/update.h"
 #include "report/output.h"
 #include "runs/streams.h"
 #include "scan/scan.h"
@@ -25,20 +24,6 @@ Run within(const Job& frame, Run run) {
     return run;
 }
 
-bool generate_chain(Supervisor& supervisor, Input input, const Run& run, const Ensemble& ensemble,
-                    bool remove_old) {
-    read_run(input);  // for the settings in the log
-    read_ensemble(input, run);
-    const Generation generation{.ensemble = ensemble,
-                                .schedule = read_schedule(input),
-                                .hmc = read_hmc_parameters(input, run.size, run.model),
-                                .start_file = "",
-                                .remove_old = remove_old,
-                                .widens_range = true};
-    return run_job(&supervisor, continuing("cusp-rhmc"), input, run, {},
-                   [&](Job& job) { generate_ensemble(job, generation); });
-}
-
 AnalysisPoint read_point(const Scan& scan, const ScanPoint& point, CnfgRange range) {
     std::vector<AnalysisPoint> points =
         read_points({{point_input_path(point.run), point.run, point.ensemble,
@@ -48,6 +33,14 @@ AnalysisPoint read_point(const Scan& scan, const ScanPoint& point, CnfgRange ran
 }
 
 }  // namespace
+
+Generation read_generation(Input& input, const ReplicaFiles& chain) {
+    return {.ensemble = chain.ensemble,
+            .schedule = read_schedule(input),
+            .hmc = read_hmc_parameters(input, chain.run.size, chain.run.model),
+            .start_file = "",
+            .widens_range = true};
+}
 
 double scan_bytes(const Scan& scan, const Lattice& lattice) {
     const ScanPoint& largest = scan.points.back();
@@ -72,13 +65,16 @@ void grow_chain(Supervisor& supervisor, const Job& frame, const Scan& scan, cons
             {"Parallel", "grid", format("%d %d", team.grid[dir_t], team.grid[dir_s]), 0});
 
     const ReplicaFiles chain = chain_of_point(point, replica);
+    read_ensemble(input, read_run(input));  // for the settings in the logs
     const auto generate = [&](bool remove_old) {
-        return generate_chain(supervisor, input, within(frame, chain.run), chain.ensemble,
-                              remove_old);
+        Input its_input = input;
+        Generation generation = read_generation(its_input, chain);
+        generation.remove_old = remove_old;
+        return run_job(&supervisor, continuing("cusp-rhmc"), its_input, within(frame, chain.run),
+                       {}, [&](Job& job) { generate_ensemble(job, generation); });
     };
     const auto survey = [&](const std::string& kind, auto* job) {
         Input its_input = input;
-        read_ensemble(its_input, read_run(its_input));
         const Run run = within(frame, measuring_run(chain, {kind}, supervisor.comm));
         return job(&supervisor, continuing("cusp-" + kind), its_input, run, chain.ensemble);
     };
@@ -93,11 +89,10 @@ CuspEstimate estimate_cusp(const Scan& scan, const ScanPoint& scan_point, CnfgRa
     Warnings complaints;
     if (!examine_chains(point, complaints).empty()) fail("%s", join(complaints, "; ").c_str());
     PointResults results;
-    if (has_numbers(point, &ReplicaTables::traced)) add_trace_and_f(point, results);
+    if (has_numbers(point, &Replica::traced)) add_trace_and_f(point, results);
     const Average* const f = find_average(results, "f");
     const std::int64_t expected = std::int64_t{length_of(range)} * scan_point.rule.replicas;
-    if (f == nullptr || f->estimate.count < expected ||
-        !has_numbers(point, &ReplicaTables::controlled))
+    if (f == nullptr || f->estimate.count < expected || !has_numbers(point, &Replica::controlled))
         fail("f can use only %td of its %td configurations: %s",
              f != nullptr ? f->estimate.count : 0, expected, join(point.warnings, "; ").c_str());
     CuspEstimate estimate{f->estimate.value, f->estimate.error, f->estimate.tau_int};

@@ -67,7 +67,7 @@ std::vector<PointState> read_states(const Scan& scan, bool append) {
         const PointFiles files = find_point_files(scan, point, results, append);
         PointState& state = states.emplace_back(PointState{point, number, files.range});
         state.likely_last = guessed_last(point);
-        state.has_old_row = row_of_point(results, scan, point).has_value();
+        state.has_old_row = row_of_point(results, point).has_value();
         for (int replica = 0; replica < point.rule.replicas; replica++) {
             const int done = files.done[replica];
             if (done > 0) state.steps += steps_up_to(scan, done);

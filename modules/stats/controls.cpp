@@ -1,7 +1,8 @@
-#include "stats/controls.h"
-
+// Control variates.
 #include <algorithm>
 #include <cmath>
+
+#include "stats/chains.h"
 
 namespace opencusp {
 namespace {

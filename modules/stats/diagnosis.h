@@ -3,10 +3,9 @@
 
 #include "opencusp/utils.h"
 #include "stats/chains.h"
+#include "utils/lists.h"
 
 namespace opencusp {
-
-using Warnings = std::vector<std::string>;
 
 /// A chain drifts if its `drift_significance` exceeds this.
 constexpr double drift_limit = 4;

@@ -35,13 +35,11 @@ std::string json_value(const std::string& text) {
 }
 
 std::string json_parameters(const ExportHeader& header) {
-    std::vector<std::string> members;
-    members.reserve(header.parameters.size());
-    for (const auto& [name, value] : header.parameters)
-        members.push_back(json_string(name) + ": " +
-                          (std::ranges::count(header.textual, name) > 0 ? json_string(value)
-                                                                        : json_value(value)));
-    return "{" + join(members, ",\n  ") + "}";
+    const auto member = [&](const Parameter& it) {
+        const bool is_text = std::ranges::count(header.textual, it.name) > 0;
+        return json_string(it.name) + ": " + (is_text ? json_string : json_value)(it.value);
+    };
+    return "{" + join(list_of(header.parameters, member), ",\n  ") + "}";
 }
 
 void put_replica(const std::string& name, const ExportEntry& entry, std::size_t replica,
@@ -58,10 +56,8 @@ void put_replica(const std::string& name, const ExportEntry& entry, std::size_t 
 }
 
 std::string entry_opening(const ExportEntry& entry) {
-    std::vector<std::string> values;
-    values.reserve(entry.observables.size());
-    for (const Observable* observable : entry.observables)
-        values.push_back(format("%.16e", observable->value));
+    const auto values =
+        list_of(entry.observables, [](auto* it) { return format("%.16e", it->value); });
     const std::string tag = export_tag(entry.name);
     const std::string kind = values.size() == 1
                                  ? R"("type": "Obs", "layout": "1", )" + tag

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "opencusp/utils.h"
 #include "stats/chains.h"
 
 namespace opencusp {
@@ -59,6 +60,26 @@ double parameter_error(const LinearFit& fit, int k) {
 
 double fitted_value(const LinearFit& fit, const std::vector<double>& terms) {
     return inner(fit.parameters, terms);
+}
+
+// About the first x, so that a large offset costs no digits.
+LineFit fit_line(std::span<const double> x, std::span<const double> y,
+                 std::span<const double> error) {
+    if (y.size() != x.size() || (!error.empty() && error.size() != x.size()))
+        fail("fit_line: the lists differ in length");
+    std::vector<Datum> data(x.size());
+    for (std::size_t i = 0; i < x.size(); i++)
+        data[i] = {{1, x[i] - x[0]}, y[i], error.empty() ? 1 : error[i]};
+    const std::optional<LinearFit> fit = fit_linear(data);
+    if (!fit) fail("a straight line needs two different x, and errors that are not 0");
+
+    double scale = 1;  // of the variances
+    if (error.empty()) scale = fit->freedom > 0 ? fit->chi_squared / fit->freedom : NAN;
+    const std::vector<double> at_0{1, -x[0]};
+    const double variance =
+        inner(at_0, {inner(fit->covariance[0], at_0), inner(fit->covariance[1], at_0)});
+    return {fitted_value(*fit, at_0), std::sqrt(scale * variance), fit->parameters[1],
+            std::sqrt(scale * fit->covariance[1][1]), fit->chi_squared};
 }
 
 }  // namespace opencusp

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <map>
 
-#include "runs/headers.h"
 #include "study/comparisons.h"
 
 namespace opencusp {
@@ -14,7 +13,7 @@ using TablesByCoupling = std::map<double, TablesBySize>;
 
 /// The last word of a parameter, which for `size` is Ns.
 double last_number(const Table& table, const std::string& name) {
-    const std::string text = find_parameter(table.header.parameters, name).value_or("");
+    const std::string text = header_value(table, name);
     const std::optional<double> number = parse_number(text.substr(text.rfind(' ') + 1));
     if (!number || !std::isfinite(*number))
         bad_input("%s: the header has no number for %s", table.path.c_str(), name.c_str());
@@ -22,8 +21,7 @@ double last_number(const Table& table, const std::string& name) {
 }
 
 TablesByCoupling read_speedups(const Run& own, const std::vector<std::string>& names) {
-    Parameters model = model_parameters(own.model);
-    std::erase_if(model, [](const Parameter& parameter) { return parameter.name == "g"; });
+    const Parameters model = without_parameter(model_parameters(own.model), "g");
     TablesByCoupling tables;
     for (const std::string& name : names) {
         Run run = own;
@@ -69,7 +67,7 @@ void add_joined(std::vector<Series>& series, const std::string& label, Series po
 
 Panel size_panel(const std::string& y_label, const std::vector<Series>& series) {
     std::vector<double> sizes;
-    for (const Series& one : series) sizes.insert(sizes.end(), one.x.begin(), one.x.end());
+    for (const Series& one : series) extend(sizes, one.x);
     const auto [smallest, largest] = std::ranges::minmax(sizes);
     return {{"lattice size N", false, smallest - 2, largest + 2},
             logarithmic_y_axis(y_label, series),

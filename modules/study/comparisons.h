@@ -2,7 +2,7 @@
 // job's team.
 #pragma once
 
-#include "opencusp/job.h"
+#include "job/supervisor.h"
 #include "report/output.h"
 #include "study/methods.h"
 
@@ -41,7 +41,7 @@ struct Study {
     Ensemble ensemble;
     StudyParameters parameters;
     std::string plot_warning{};  ///< the last that was given
-    Parameters origin{};         ///< the chain and the fields that the next tables describe
+    Parameters chain_lines{};    ///< for headers: the chain and the fields that are studied
 };
 
 /// What the tables of a part on configuration `cnfg` depend on, beside the common parameters.

@@ -1,8 +1,7 @@
-// The job of cusp-study: what it needs, and the order of its parts.
+// The job of cusp-study: what it needs, the order of its parts, and where their output goes.
 #include <algorithm>
 
 #include "opencusp/study.h"
-#include "runs/chain.h"
 #include "runs/streams.h"
 #include "study/comparisons.h"
 
@@ -64,8 +63,7 @@ bool is_finished(const Study& study, Part part, int cnfg) {
         if (const auto in = first_difference(wanted, stored.parameters, Match::exactly))
             bad_input("%s was not made with %s = %s; remove it, or choose another run name",
                       path.c_str(), in->name.c_str(), in->first.c_str());
-    for (const std::string& warning : require_same_fields(stored, study.ensemble, cnfg))
-        warn("%s", warning.c_str());
+    print_warnings(require_same_fields(stored, study.ensemble, cnfg));
     return true;
 }
 
@@ -93,7 +91,8 @@ void study_configuration(Study& study, int number) {
     share_errors(job.team, [&] {
         cnfg.fields = load_configuration(job.lattice, job.run, study.ensemble, number);
         const ChainLabel label = chain_label(job.run, study.ensemble, number, cnfg.fields);
-        study.origin = {{chain_parameter, label.chain}, {fields_column, number_text(label.fields)}};
+        study.chain_lines = {{chain_parameter, label.chain},
+                             {fields_column, number_text(label.fields)}};
     });
     cnfg.dirac = make_dirac(job.run.model, cnfg.fields);
 
@@ -112,8 +111,7 @@ void study_configuration(Study& study, int number) {
 void warn_of_unstudied_files(Job& job, const Ensemble& ensemble) {
     on_root(job.team, [&] {
         const RunFiles on_disk = find_run_files(job.run, ensemble);
-        for (const std::string& warning : on_disk.unused_configurations)
-            announce_warning(job, warning);
+        announce_warnings(job, on_disk.unused_configurations);
         for (const ReplicaFiles& replica : on_disk.replicas)
             if (replica.number >= 0 && !replica.configurations.empty())
                 announce_warning(job, "the replica " + replica.ensemble.name +
@@ -141,6 +139,27 @@ void run_parts(Study& study, const std::vector<int>& numbers) {
 }
 
 }  // namespace
+
+void save_table(Study& study, const std::string& kind, const Parameters& own,
+                const std::vector<NamedRow>& rows, const std::string& label_column) {
+    Parameters parameters = common_parameters(study.job.run, study.ensemble);
+    extend(parameters, own);
+    extend(parameters, study.chain_lines);
+    const std::string path = table_path(study.job.run, kind);
+    replace_file(path, named_table(parameters, rows, label_column));
+    announce(study.job, "Table: " + path);
+}
+
+void save_plot(Study& study, const std::string& kind, const Plot& plot) {
+    const PlotFormat type = study.parameters.plots;
+    if (type == PlotFormat::none) return;
+    const std::string stem = study.parameters.plot_dir + "/" + study.job.run.name + "." + kind;
+    const std::string warning = draw_plot(stem, plot, type);
+    if (warning.empty())
+        announce(study.job, "Plot: " + picture_path(stem, type));
+    else if (warning != study.plot_warning)
+        announce_warning(study.job, study.plot_warning = warning);
+}
 
 Estimator prepare_estimator(const Study& study, const LoadedConfiguration& cnfg,
                             const Method& method, TraceOperator matrix) {

@@ -68,9 +68,7 @@ std::vector<double> draw_samples(const Estimator& estimator, Range numbers, MPI_
                    : trace_sample(estimator.tracer, numbers.begin + k);
     };
     const TraceEstimate all = average_samples(across, {numbers.end - numbers.begin}, sample);
-    std::vector<double> values(all.samples.size());
-    std::ranges::transform(all.samples, values.begin(), &Sample::estimate);
-    return values;
+    return list_of(all.samples, &Sample::estimate);
 }
 
 std::vector<double> block_means(std::span<const double> values, std::size_t length) {

@@ -4,6 +4,7 @@
 #include "opencusp/exact.h"
 #include "opencusp/stats.h"
 #include "opencusp/trace.h"
+#include "utils/lists.h"
 
 namespace opencusp {
 

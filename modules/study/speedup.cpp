@@ -3,7 +3,6 @@
 #include <cmath>
 #include <ctime>
 
-#include "runs/chain.h"
 #include "study/comparisons.h"
 
 namespace opencusp {
@@ -37,7 +36,7 @@ Measurement measure_costs(std::vector<Estimator>& estimators, int nsrc, int numb
         samples = moments_of(draw_samples(estimator, {0, nsrc}, MPI_COMM_SELF));
         std::array seconds{ready - start, (cpu_seconds() - ready) / nsrc};
         global_sum(fields.lattice->comm, seconds);
-        row.insert(row.end(), {samples.mean, sample_variance(samples), seconds[0], seconds[1]});
+        extend(row, {samples.mean, sample_variance(samples), seconds[0], seconds[1]});
     }
     return {{{row}}, format("trace %.10g +- %.3g", samples.mean, standard_error(samples))};
 }
@@ -163,9 +162,9 @@ void study_speedup(Study& study) {
         return measure_costs(estimators, parameters.nsrc, number, fields);
     };
     const Table costs = run_survey(job, study.ensemble, survey);
-    study.origin.clear();
+    study.chain_lines.clear();
     if (const auto chain = find_parameter(costs.header.parameters, chain_parameter))
-        study.origin = {{chain_parameter, *chain}};
+        study.chain_lines = {{chain_parameter, *chain}};
     if (job.stop_reason.empty()) on_root(job.team, [&] { save_speedups(study, costs); });
 }
 

@@ -1,7 +1,8 @@
 // The columns and the parameters of a table that has been read.
 #include <algorithm>
+#include <utility>
 
-#include "opencusp/utils.h"
+#include "tables/tables.h"
 #include "utils/text.h"
 
 namespace opencusp {
@@ -46,6 +47,19 @@ const std::vector<double>& table_column(const Table& table, std::string_view col
     const std::size_t k = found[0];
     if (k < table.flaws.size() && !table.flaws[k].empty()) bad_input("%s", table.flaws[k].c_str());
     return table.values[k];
+}
+
+std::vector<double> take_column(Table& table, const std::string& column) {
+    const std::size_t k = &table_column(table, column) - table.values.data();
+    return std::exchange(table.values[k], std::vector<double>{});
+}
+
+std::string header_value(const Table& table, const std::string& name, const std::string& fallback) {
+    return find_parameter(table.header.parameters, name).value_or(fallback);
+}
+
+double header_number(const Table& table, const std::string& name) {
+    return parse_number(header_value(table, name)).value_or(0);
 }
 
 }  // namespace opencusp

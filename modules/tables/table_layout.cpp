@@ -1,8 +1,7 @@
-#include "tables/table_layout.h"
-
+// How a line of names and a row of values fit together.
 #include <algorithm>
 
-#include "opencusp/utils.h"
+#include "tables/table_parser.h"
 #include "utils/text.h"
 
 namespace opencusp {

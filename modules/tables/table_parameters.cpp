@@ -1,8 +1,8 @@
-#include "tables/table_parameters.h"
-
+// The parameters in the header of a table.
 #include <algorithm>
 #include <cmath>
 
+#include "tables/tables.h"
 #include "utils/text.h"
 
 namespace opencusp {
@@ -15,6 +15,18 @@ const std::vector<std::string>& ensemble_parameter_names() {
 }
 
 }  // namespace
+
+Parameters select_parameters(const Parameters& parameters, const std::vector<std::string>& names) {
+    Parameters selected;
+    for (const std::string& name : names)
+        if (const auto value = find_parameter(parameters, name)) selected.push_back({name, *value});
+    return selected;
+}
+
+Parameters without_parameter(Parameters parameters, const std::string& name) {
+    std::erase_if(parameters, [&](const Parameter& parameter) { return parameter.name == name; });
+    return parameters;
+}
 
 bool chooses_ensemble(const Parameters& header, const std::string& name) {
     const auto place = [&](const std::string& of) {

@@ -4,9 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tables/formats.h"
-#include "tables/table_parameters.h"
-#include "tables/tables.h"
 #include "utils/text.h"
 
 namespace opencusp {

@@ -1,6 +1,4 @@
 // Reads our own tables, and those that people and spreadsheets save.
-#include "tables/table_reader.h"
-
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
@@ -81,8 +79,8 @@ Table read_table(const std::string& path) {
     return parse_file({}, path);
 }
 
-Table read_columns(const std::string& path, const ColumnFilter& wanted,
-                   std::vector<std::string>& notes, const std::string& sought) {
+Table read_columns(const std::string& path, const ColumnFilter& wanted, Warnings& notes,
+                   const std::string& sought) {
     TableParser parser;
     parser.wanted = wanted;
     parser.notes = &notes;

@@ -1,10 +1,6 @@
 // Writes tables, and resumes those that grow.
-#include "tables/table_writer.h"
-
-#include <algorithm>
 #include <filesystem>
 
-#include "tables/formats.h"
 #include "tables/tables.h"
 #include "utils/files.h"
 #include "utils/text.h"
@@ -88,6 +84,22 @@ std::string table_text(const TableHeader& header, const std::vector<Row>& rows,
     for (const Parameter& parameter : header.parameters)
         text += format("# %s = %s\n", parameter.name.c_str(), parameter.value.c_str());
     return text + "# " + join(header.columns) + "\n" + rows_text(rows, labels);
+}
+
+std::string named_table(const Parameters& parameters, const std::vector<NamedRow>& rows,
+                        const std::string& label_column) {
+    if (rows.empty()) return "";
+    TableHeader header{parameters, {}};
+    if (!label_column.empty()) header.columns.push_back(label_column);
+    for (const auto& cell : rows.front().cells) header.columns.push_back(cell.first);
+    std::vector<Row> values;
+    std::vector<std::string> labels;
+    for (const NamedRow& row : rows) {
+        if (!label_column.empty()) labels.push_back(row.label);
+        values.emplace_back();
+        for (const auto& cell : row.cells) values.back().push_back(cell.second);
+    }
+    return table_text(header, values, labels);
 }
 
 Table inspect_table(const std::string& path, const TableHeader& header, bool append) {

@@ -122,11 +122,8 @@ std::vector<Bundle> bundles_of(const Insertion& X, const Insertion& Y,
         const auto [x, y] = families(pairings[k]);
         Bundle& bundle = bundles.emplace_back(Bundle{k, 0, &X.vertices[x], &Y.vertices[y]});
         for (const Matrix4& C : bundle.x->matrices)
-            for (const Matrix4& D : bundle.y->matrices) {
-                Complex& sum = bundle.traces.emplace_back();
-                for (int i = 0; i < 4; ++i)
-                    for (int j = 0; j < 4; ++j) sum += product(C[i][j], D[j][i]);
-            }
+            for (const Matrix4& D : bundle.y->matrices)
+                bundle.traces.push_back(trace_of_product(C, D));
     }
     return bundles;
 }

@@ -17,8 +17,8 @@ std::vector<SurveyTable> trace_tables(const TraceParameters& parameters) {
     if (!parameters.controls) return tables;
     std::vector<std::string> columns = control_names();
     columns.insert(columns.begin(), {"cnfg", "mdSB_dm"});
-    columns.insert(columns.end(), {"S_B", "z2"});
-    tables.insert(tables.end(), {{"controls", columns}, {"modes", {"cnfg", "k", "x2", "D"}}});
+    extend(columns, {"S_B", "z2"});
+    extend(tables, {{"controls", columns}, {"modes", {"cnfg", "k", "x2", "D"}}});
     return tables;
 }
 
@@ -26,7 +26,7 @@ void add_control_rows(const Model& model, double number, const Bosons& fields,
                       const Bosons& gradient, Measurement& measurement) {
     Row row = controls(model, fields, gradient);
     row.insert(row.begin(), {number, bosonic_mass_derivative(model, fields)});
-    row.insert(row.end(), {bosonic_action(model, fields), mean_z_squared(fields)});
+    extend(row, {bosonic_action(model, fields), mean_z_squared(fields)});
     if (!std::ranges::all_of(row, [](double value) { return std::isfinite(value); }))
         fail("the controls overflow: a field is too large, or z too small");
     measurement.rows.push_back({row});
@@ -74,8 +74,7 @@ Measurement sampled_measurement(const Tracer& tracer, const TraceEstimate& estim
 
 /// What results depend on. The solver, nmx and controls are left out, so that -a may change them.
 Parameters header_parameters(const Input& input, const TraceParameters& parameters) {
-    Parameters header = section_parameters(input, "Trace");
-    std::erase_if(header, [](const Parameter& entry) { return entry.name == "controls"; });
+    Parameters header = without_parameter(section_parameters(input, "Trace"), "controls");
     header.push_back({"res", number_text(parameters.method.solver.stop.res)});
     return header;
 }
@@ -98,9 +97,9 @@ Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
     MPI_Comm across = survey.groups_share_configuration ? job.lattice.across : MPI_COMM_SELF;
     survey.measure = [&](int number, const Bosons& fields) {
         // The survey counts configurations, which tells nothing if there is only one.
-        Progress progress;
-        if (configurations == 1)
-            progress = start_job_progress(job, "probe", 0, parameters.method.rule.count);
+        ScopedProgress progress =
+            configurations == 1 ? start_job_progress(job, "probe", 0, parameters.method.rule.count)
+                                : ScopedProgress{};
         const auto observer = [&](std::int64_t done, std::int64_t expected) {
             progress.total = expected;
             show_progress(progress, done);
@@ -110,7 +109,6 @@ Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
             parameters.controls
                 ? estimate_trace_and_gradient(tracer, fields, number, gradient, across, observer)
                 : estimate_trace(tracer, fields, number, across, observer);
-        clear_progress(progress);
         Measurement measurement = sampled_measurement(tracer, estimate);
         if (parameters.controls)
             add_control_rows(job.run.model, number, fields, gradient, measurement);

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "opencusp/stats.h"
 #include "trace/trace_job.h"
 
 namespace opencusp {

@@ -1,7 +1,6 @@
 // Samples of the trace on one configuration.
 #include <algorithm>
 
-#include "opencusp/trace.h"
 #include "trace/subtraction.h"
 
 namespace opencusp {

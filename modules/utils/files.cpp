@@ -14,6 +14,8 @@
 #include <random>
 #include <utility>
 
+#include "utils/text.h"
+
 namespace opencusp {
 namespace {
 
@@ -311,6 +313,20 @@ void shorten_file(const OutputFile& file, std::size_t length) {
 
 void flush_to_disk(const OutputFile& table) {
     if (fsync(*table.descriptor) != 0 && errno != EINVAL) cannot("write", table.path);
+}
+
+Log open_log(const std::string& path) {
+    return {open_locked(path, lock_patience), ""};
+}
+
+void log_line(Log& log, const char* pattern, ...) {
+    if (!log.file.descriptor) return;
+    va_list arguments;
+    va_start(arguments, pattern);
+    const std::string line = format_list(pattern, arguments) + "\n";
+    va_end(arguments);
+    const std::optional<Error> error = error_from([&] { append_text(log.file, line); });
+    if (error) log.failure = error->what();
 }
 
 }  // namespace opencusp

@@ -13,7 +13,6 @@
 #include <malloc.h>
 #endif
 
-#include "machine/blas_memory.h"
 #include "machine/machine.h"
 #include "utils/arguments.h"
 

@@ -122,9 +122,7 @@ std::string not_a_number(std::string_view word) {
 }
 
 std::string numbers_text(const std::vector<double>& numbers, const std::string& separator) {
-    std::vector<std::string> words(numbers.size());
-    std::ranges::transform(numbers, words.begin(), number_text);
-    return join(words, separator);
+    return join(list_of(numbers, number_text), separator);
 }
 
 bool agrees_as_stored(double stored, double wanted) {

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "utils/lists.h"
+
 namespace opencusp {
 
 /// Turns UTF-16 into UTF-8, all line ends into '\n', and typographic blanks and minus signs into

@@ -1,4 +1,4 @@
-#include "analysis/numbered.h"
+#include "runs/numbered.h"
 
 #include <algorithm>
 #include <cmath>
@@ -46,11 +46,6 @@ std::optional<std::string> time_column(const Table& table) {
     return {};
 }
 
-std::vector<double> take_column(Table& table, const std::string& column) {
-    const std::size_t k = &table_column(table, column) - table.values.data();
-    return std::exchange(table.values[k], std::vector<double>{});
-}
-
 NumberedTable number_rows(Table table, const std::string& column, std::size_t rows_each) {
     NumberedTable numbered{std::move(table), {}, rows_each};
     const char* path = numbered.table.path.c_str();
@@ -78,14 +73,6 @@ NumberedTable number_rows(Table table, const std::string& column, std::size_t ro
     return numbered;
 }
 
-std::string header_value(const Table& table, const std::string& name, const std::string& fallback) {
-    return find_parameter(table.header.parameters, name).value_or(fallback);
-}
-
-double header_number(const Table& table, const std::string& name) {
-    return parse_number(header_value(table, name)).value_or(0);
-}
-
 std::optional<std::size_t> row_of(const NumberedTable& table, std::int64_t number) {
     const auto found = std::ranges::lower_bound(table.numbers, number);
     if (found == table.numbers.end() || *found != number) return {};
@@ -95,11 +82,10 @@ std::optional<std::size_t> row_of(const NumberedTable& table, std::int64_t numbe
 History column_history(const NumberedTable& table, const std::string& column,
                        const Numbers& numbers, int offset) {
     const std::vector<double>& values = table_column(table.table, column);
-    History history{numbers, {}};
-    history.value.reserve(numbers.size());
-    for (const std::int64_t number : numbers)
-        history.value.push_back(values.at(row_of(table, number).value() + offset));
-    return history;
+    const auto value_at = [&](auto number) {
+        return values.at(row_of(table, number).value() + offset);
+    };
+    return {numbers, list_of(numbers, value_at)};
 }
 
 void require_finite(const History& history, const std::string& path, const std::string& column) {

@@ -1,4 +1,4 @@
-// From the columns of a table to histories.
+// The rows of a table by the numbers of their configurations, and from those its histories.
 #pragma once
 
 #include <optional>
@@ -7,7 +7,6 @@
 
 #include "opencusp/stats.h"
 #include "runs/files.h"
-#include "tables/table_reader.h"
 
 namespace opencusp {
 
@@ -27,18 +26,9 @@ Table read_for_analysis(const std::string& path, const ColumnFilter& wanted, War
 /// The name of the first column that is called cnfg or traj, in any letter case.
 std::optional<std::string> time_column(const Table& table);
 
-/// The column's values, which it then no longer holds. Bad input as for `table_column`.
-std::vector<double> take_column(Table& table, const std::string& column);
-
 /// Sorts the rows. Bad input unless the column holds whole numbers, each on `rows_each` rows in
 /// succession.
 NumberedTable number_rows(Table table, const std::string& column, std::size_t rows_each = 1);
-
-std::string header_value(const Table& table, const std::string& name,
-                         const std::string& fallback = "");
-
-/// 0 if the header lacks it.
-double header_number(const Table& table, const std::string& name);
 
 /// The first row of a number, if the table has it.
 std::optional<std::size_t> row_of(const NumberedTable& table, std::int64_t number);
