@@ -136,6 +136,8 @@ COPIED := $(OBJECTS) $(CHECK_UNITS) $(filter-out $(MODULES:%=$(BUILD)/obj/module
 $(COPIED): $(BUILD)/%: $(PLAIN)/%
 	@mkdir -p $(@D)
 	@cp $< $@
+# Unoptimised, its checks of coverage would take longer than all the others.
+$(BUILD)/obj/modules/stats.o: private LATE_FLAGS := -O1
 endif
 
 $(filter-out $(COPIED),$(OBJECTS)): $(BUILD)/obj/%.o: %.cpp $(BUILD)/flags
