@@ -6,6 +6,7 @@
 #include "discretisations/discretisation.h"
 #include "opencusp/stats.h"
 #include "update/chain.h"
+#include "trace/control_values.h"
 using namespace opencusp;
 // time_try DISC N g COUNT 'KNOB=1;tau 2;...' ...
 int main(int argc, char** argv) {
@@ -44,8 +45,21 @@ int main(int argc, char** argv) {
             double dH2 = 0, lo = 0, hi = 0, steps = 0, acc = 0;
             std::map<std::string, History> h;
             const auto t0 = std::clock();
+            FILE* out = getenv("DUMP") ? fopen(getenv("DUMP"), "w") : nullptr;
+            Tracer tracer = make_tracer(lattice, model, {.rule = {.count = (int)knob("NSRC", 4)}, .solver = {.stop = {1e-4}}, .may_choose_second_order = false});
             for (int j = 0; j < count; ++j) {
                 const Trajectory t = advance_chain(d, c, false);
+                if (out) {
+                    Bosons G;
+                    const double T = estimate_trace_and_gradient(tracer, c.fields, j + 1, G).mean;
+                    std::vector<double> row = controls(model, c.fields, G);
+                    row.insert(row.begin(), {1.0 * t.accepted, bosonic_mass_derivative(model, c.fields) - (16 * lattice.volume - T) / 2});
+                    std::vector<float> all(row.begin(), row.end());
+                    all[1] = row[1] - model.g * model.m * model.m * lattice.volume;
+                    all.insert(all.end(), c.fields.data.begin(), c.fields.data.end());
+                    all.insert(all.end(), G.data.begin(), G.data.end());
+                    fwrite(all.data(), 4, all.size(), out); fflush(out);
+                }
                 dH2 += t.dH * t.dH / count; acc += (1 - std::tanh(std::abs(t.dH) / 2)) / count; lo += c.spectrum.lo / count; hi += c.spectrum.hi / count; steps += 1.0 * t.steps / count;
                 for (auto [name, v] : {std::pair{"z2", mean_z_squared(c.fields)}, {"SB", bosonic_action(model, c.fields)}}) { h[name].value.push_back(v); h[name].number.push_back(j + 1); }
             }
