@@ -69,7 +69,16 @@ def copy_tree(build: Path, copy: Path) -> None:
 def first_failure(copy: Path, build: str, module: str) -> str:
     """The first case of a module that fails, on one rank or on several, or "" if none does."""
     program = f"{build}/devel/check_{module}"
-    make = ["make", "-s", "-C", str(copy), f"BUILD={build}", "SHARED=no", "all", program]
+    make = [
+        "make",
+        "-s",
+        "-C",
+        str(copy),
+        f"BUILD={build}",
+        "SHARED=no",
+        "all",
+        program,
+    ]
     # The descriptors stay open for the job server of the make that started us.
     if subprocess.run(
         make, stdout=subprocess.DEVNULL, close_fds=False, check=False

@@ -96,7 +96,7 @@ void require_same_run(const ConfigurationInfo& info, const Run& run, const Gener
     if (in->second.empty()) bad_input("%s has no attribute %s", path, in->name.c_str());
     bad_input(
         "%s was made with %s %s, but the input has %s. -a cannot change that: restore it, or start "
-        "a run of another name.",
+        "a run of another name and ensemble.",
         path, in->name.c_str(), in->second.c_str(), in->first.c_str());
 }
 
