@@ -16,7 +16,7 @@ namespace opencusp {
 namespace {
 
 /// How every script of `draw_plot` begins.
-constexpr std::string_view script_signature = "# Run gnuplot on this file, in its directory.\n";
+constexpr const char* script_signature = "# Run gnuplot on this file, in its directory.\n";
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their yellow.
 constexpr std::array palette{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
@@ -119,7 +119,7 @@ struct PlotFiles {
 PlotFiles plot_files(const std::string& name, const Plot& plot, PlotFormat kind) {
     const bool svg = kind == PlotFormat::svg;
     const std::size_t panels = plot.panels.size();
-    PlotFiles files{std::string(script_signature) + "set encoding utf8\n", ""};
+    PlotFiles files{format("%sset encoding utf8\n", script_signature), ""};
     files.script +=
         format("set terminal %s size 900,%zu noenhanced font 'sans,%d' background 'white'\n",
                svg ? "svg" : "pngcairo", panels == 1 ? 600 : 140 + 280 * panels, svg ? 15 : 12);
