@@ -27,33 +27,21 @@ $(BUILD)/devel/bench/compare: $(call objects,devel/bench/petsc/*.cpp devel/suppo
 	@echo "  LINK $@"
 	@$(LINK) $^ $(PETSC_LIBS) $(LIBS) -o $@
 
-# ---- Against release 1.0.0, which is built with this build's compiler and flags
+# ---- Against release 1.1.0, which is built with this build's compiler and flags
 
-RELEASE_COMMIT := 9794ce5
-RELEASE        ?= $(BUILD)/release-1.0.0
+RELEASE_COMMIT := 783842f
+RELEASE        ?= $(BUILD)/release-1.1.0
 EFFORT         ?= 1
 
-bench-f: $(PROGRAMS) $(BUILD)/devel/bench/kernels $(BUILD)/devel/bench/kernels-release ## compare with release 1.0.0; PARTS="chain trace trajectory kernels" selects, EFFORT scales
-	@$(ONE_CORE) $(PYTHON) -B -u devel/bench/release/compare.py --build $(BUILD) \
-	    --release $(RELEASE)/build --effort $(EFFORT) $(PARTS)
+bench-f: $(PROGRAMS) release-build ## the cost of f and mass_x against release 1.1.0 (half an hour); POINTS="48x24 g10" selects, EFFORT scales
+	@$(ONE_CORE) $(PYTHON) -B -u devel/bench/against_release.py $(BUILD) $(RELEASE)/build $(EFFORT) $(POINTS)
 
 $(RELEASE)/Makefile:
 	@git cat-file -e '$(RELEASE_COMMIT)^{commit}' 2>/dev/null || { \
-	    echo "Release 1.0.0 is commit $(RELEASE_COMMIT), which is not here. Use a full git clone," \
+	    echo "Release 1.1.0 is commit $(RELEASE_COMMIT), which is not here. Use a full git clone," \
 	        "or name the release's unpacked sources with RELEASE=DIRECTORY." >&2; exit 1; }
 	@mkdir -p $(@D)
 	git archive $(RELEASE_COMMIT) | tar -x -C $(@D)
 
 release-build: $(RELEASE)/Makefile
 	@$(MAKE) --no-print-directory -s -C $(RELEASE) BUILD=build WERROR= all
-
-$(BUILD)/devel/bench/kernels: $(call objects,devel/bench/release/kernels.cpp) $(LIBRARY)
-	@mkdir -p $(@D)
-	@echo "  LINK $@"
-	@$(LINK) $^ $(LIBS) -o $@
-
-$(BUILD)/devel/bench/kernels-release: devel/bench/release/kernels.cpp release-build
-	@mkdir -p $(@D)
-	@echo "  LINK $@"
-	@$(subst -Iinclude -Imodules -Idevel,-I$(RELEASE)/include -I$(RELEASE)/devel,$(COMPILE)) \
-	    $(LDFLAGS) $< $(RELEASE)/build/lib/libopencusp.a $(LIBS) -o $@

@@ -88,17 +88,19 @@ TEST_CASE("The quadrature gives b^+ (Q + c)^-1 b and the ends of the spectrum", 
     const Spinor source =
         divided_by([=](double u) { return u == low_u ? 100 : 1; }, random_spinor(lattice, 1));
     const double shift = 1e-7;
-    const Quadrature quadrature =
-        make_quadrature(split_diagonal(spectrum), shift, split_of(source), {1e-9}, 0.01);
+    const auto quadrature_for = [&](const std::vector<Resolvent>& terms, const StopRule& stop) {
+        return make_quadrature(split_diagonal(spectrum), shift, split_of(source), terms, stop, 0.01);
+    };
+    const Quadrature quadrature = quadrature_for({{0, 1}}, {1e-9});
     CHECK(quadrature.spectrum.converged);
     CHECK(relative_error(quadrature.spectrum.lowest, lowest + shift) < 0.01);
     CHECK(relative_error(quadrature.spectrum.highest, 1) < 0.02);
     for (const double c : {0.0, 1e-4, 0.1, 50.0}) {
         const Spinor x = divided_by([&](double u) { return spectrum(u) + shift + c; }, source);
         CHECK(relative_error(resolvent(quadrature, c), dot(source, x)) < 1e-9);
+        CHECK(relative_error(resolvent(quadrature_for({{c, 3}}, {1e-9}), c), dot(source, x)) < 1e-9);
     }
-    CHECK_FALSE(make_quadrature(split_diagonal(spectrum), shift, split_of(source), {1e-9, 5}, 0.01)
-                    .spectrum.converged);
+    CHECK_FALSE(quadrature_for({{0, 1}}, {1e-9, 5}).spectrum.converged);
 }
 
 TEST_CASE("Multi-shift CG equals single solves and the known inverse", "[mpi]") {

@@ -184,6 +184,7 @@ TEST_CASE("the files of format version 1 open and resume") {
 
     edit_input(scratch, "ntr 5", "ntr 8");
     CHECK(contains(run_command(scratch, rhmc + " -a").out, "continuing after trajectory 5"));
+    CHECK(contains(read_file(scratch / "log/a.log"), "keeps its integrator omf2"));
     CHECK(read_file(scratch / "dat/a.rhmc.dat").starts_with(old_table));
     CHECK(history(scratch, "traj") == std::vector<double>{1, 2, 3, 4, 5, 6, 7, 8});
 
@@ -284,7 +285,7 @@ TEST_CASE("-c starts a new stream, and with nth 0 keeps the file's tuning") {
     CHECK(contains(expect(0, scratch, rhmc + " -a -c cnfg/an2.h5"), "cnfg/an2.h5 is not used"));
 }
 
-TEST_CASE("leaving the range widens it in thermalisation, and later stops the run") {
+TEST_CASE("leaving a given range widens it in thermalisation, and later stops the run") {
     const Scratch thermalising;
     put_input(thermalising, 7, "[HMC parameters]\nrange 0.9 2");
     expect(0, thermalising, rhmc);
@@ -302,6 +303,17 @@ TEST_CASE("leaving the range widens it in thermalisation, and later stops the ru
                message.substr(advice, message.find('"', advice) - advice));
     expect(0, scratch, rhmc + " -a");
     CHECK(last_trajectory(scratch) == 9);
+}
+
+TEST_CASE("with no range given, the run widens its own at any time, and logs that") {
+    const Scratch scratch;
+    const Lattice lattice = make_lattice(MPI_COMM_SELF, {6, 4});
+    write_configuration(scratch / "vacuum.h5", vacuum_configuration(lattice), {});
+    put_input(scratch, 9, "[HMC parameters]\nnstep 10", 0);
+    edit_input(scratch, "g 30", "g 4");
+    expect(0, scratch, rhmc + " -c vacuum.h5");
+    CHECK(last_trajectory(scratch) == 9);
+    CHECK(contains(read_file(scratch / "log/a.log"), "Range widened"));
 }
 
 TEST_CASE("repeated failures stop the run at a checkpoint, with their cause") {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "fft/factors.h"
 #include "rhmc/run.h"
 #include "runs/chain.h"
 #include "support/dense.h"
@@ -26,10 +27,10 @@ struct PhasePoint {
 
 PhasePoint phase_point(const Lattice& lattice, const std::string& lines) {
     Dynamics dynamics = dynamics_with(lattice, make_model(lattice.size, 30, 3), lines);
-    const Bosons fields = thermalised_chain(lattice, dynamics, 0).fields;
-    const double eta_squared = draw_pseudofermion(dynamics.fermion, fields, dynamics.heat_bath,
-                                                  dynamics.hmc.action.stop, {8});
-    return {dynamics, start_motion(dynamics.kinetics, fields, some_stream), eta_squared};
+    const ChainState chain = thermalised_chain(lattice, dynamics, 0);
+    const double eta_squared = draw_pseudofermion(dynamics.fermion, chain.fields, chain.spectrum,
+                                                  dynamics.heat_bath, dynamics.hmc.action.stop, {8});
+    return {dynamics, start_motion(dynamics.kinetics, chain.fields, some_stream), eta_squared};
 }
 
 double fermion_action(Dynamics& dynamics, const Bosons& fields) {
@@ -86,7 +87,8 @@ TEST_CASE("the pseudofermion action is that of the dense (Q + mu^2)^(-1/4)") {
     PhasePoint point = phase_point(lattice, algorithms[preconditioned ? 2 : 3] + exact_forces);
     const Dirac dirac = make_dirac(point.dynamics.model, point.motion.fields);
     const Smoother smoother = make_smoother(lattice, point.dynamics.model);
-    const Spinor& xi = point.dynamics.fermion.xi;
+    Spinor xi = point.dynamics.fermion.xi.over_S;
+    if (preconditioned) apply_factor(smoother.fft, smoother.S, xi, xi);
     Spinor image = xi;
     dense_function(lattice,
                    preconditioned ? normal_operator(dirac, smoother) : normal_operator(dirac),
@@ -191,9 +193,26 @@ TEST_CASE("dH falls with the order of the integrator") {
     };
     CHECK(std::abs(measured_order("integrator leapfrog", 16) - 2) < 0.05);
     CHECK(std::abs(measured_order("integrator omf2", 16) - 2) < 0.05);
+    CHECK(std::abs(measured_order("integrator gauss", 64) - 2) < 0.05);
     CHECK(std::abs(measured_order("integrator omf4", 8) - 4) < 0.1);
     CHECK(std::abs(measured_order("integrator omf4\n" + algorithms[1] + "\ninner_step 1", 16) - 4) <
           0.1);
+}
+
+TEST_CASE("gauss sums a weak flow exactly if it is a low polynomial in time, and symmetrically") {
+    for (int kicks = 1; kicks <= 30; ++kicks) {
+        std::vector<double> parts;
+        double now = 0, sum = 0;
+        const int degree = 2 * std::min(kicks, 2) - 1;
+        compose_flows(
+            Integrator::gauss, 1.5, kicks, [&](double time) { now += parts.emplace_back(time); },
+            [&](double time) { sum += parts.emplace_back(time) * std::pow(now, degree); });
+        CAPTURE(kicks);
+        REQUIRE(std::ssize(parts) == 2 * kicks + 1);
+        CHECK(relative_error(sum, std::pow(1.5, degree + 1) / (degree + 1)) < 1e-14);
+        for (std::size_t k = 0; k < parts.size(); ++k)
+            CHECK(relative_error(parts[k], parts[parts.size() - 1 - k]) < 1e-12);
+    }
 }
 
 TEST_CASE("a chain has the same bits on every grid and with any threads", "[mpi][crowded]") {
@@ -283,7 +302,7 @@ TEST_CASE("a trajectory that fails is rejected, and names its cause", "[mpi]") {
 TEST_CASE("dH is right for a proposal outside the range") {
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
     Dynamics dynamics =
-        dynamics_with(lattice, make_model(odd_size, 10, 3), "nstep 10\nforce_res 1e-8");
+        dynamics_with(lattice, make_model(odd_size, 10, 3), "nstep 10\nforce_res 1e-8\nrange 1e-5 100");
     ChainState wide = start_chain(dynamics, vacuum_configuration(lattice), 1, 0);
     wide.tuning.seen = {0.05, 10};
     ChainState narrow = wide;
@@ -292,6 +311,18 @@ TEST_CASE("dH is right for a proposal outside the range") {
     CHECK(covers(wide.tuning.range, wide.spectrum));
     CHECK(std::abs(advance_chain(dynamics, narrow, false).dH - dH) < 1e-5);
     CHECK_FALSE(covers(narrow.tuning.range, narrow.spectrum));
+}
+
+TEST_CASE("a range that the input leaves open follows the spectrum, also after thermalisation") {
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
+    Dynamics dynamics = dynamics_with(lattice, make_model(odd_size, 10, 3), "nstep 10");
+    ChainState chain = start_chain(dynamics, vacuum_configuration(lattice), 1, 0);
+    chain.tuning.range = {0.8, 1.2};
+    for (int k = 0; k < 10; ++k) {
+        advance_chain(dynamics, chain, false);
+        CHECK(covers(chain.tuning.range, measure_spectrum(dynamics.fermion, chain.fields, 1000, {})));
+    }
+    CHECK(chain.spectrum.lo < 0.8);
 }
 
 }  // namespace opencusp

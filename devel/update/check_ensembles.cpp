@@ -23,15 +23,6 @@ Measurand mean_of(const Histories& histories, const std::string& name) {
     return mean;
 }
 
-/// A trajectory after thermalisation. If the spectrum leaves the range, as it rarely may, the range
-/// is widened as a user would widen it.
-Trajectory next_trajectory(Dynamics& dynamics, ChainState& chain) {
-    const Trajectory trajectory = advance_chain(dynamics, chain, false);
-    if (!covers(chain.tuning.range, chain.spectrum))
-        tune_range(dynamics, chain.spectrum, chain.tuning);
-    return trajectory;
-}
-
 /// The mean over the sites and the fields begin .. end-1 of field times gradient.
 double virial(const Bosons& fields, const Bosons& gradient, Range kind) {
     double sum = 0;
@@ -64,9 +55,8 @@ void compare_with_reference(Extent size, double g, const std::string& lines, int
     Histories histories;
     int mishaps = 0;
     for (int k = 0; k < trajectories; ++k) {
-        const SpectralRange range = chain.tuning.range;
-        const bool failed = !next_trajectory(dynamics, chain).failure.empty();
-        mishaps += failed || !covers(range, chain.spectrum);
+        mishaps += !advance_chain(dynamics, chain, false).failure.empty();
+        mishaps += !covers(chain.tuning.range, chain.spectrum);
         record(histories, "S_B", bosonic_action(model, chain.fields));
         record(histories, "mdSB_dm", bosonic_mass_derivative(model, chain.fields));
         record(histories, "z2", mean_z_squared(chain.fields));
@@ -101,11 +91,11 @@ TEST_CASE("dH obeys detailed balance, and field times dS/dfield averages to 1") 
     ChainState chain = thermalised_chain(lattice, dynamics, 50, check_seed());
     Histories histories;
     for (std::uint64_t k = 0; k < 1500; ++k) {
-        const double dH = next_trajectory(dynamics, chain).dH;
+        const double dH = advance_chain(dynamics, chain, false).dH;
         record(histories, "balance", std::tanh(dH) / (1 + std::exp(dH)));
         Bosons gradient = make_bosons(lattice);
         const StopRule& stop = dynamics.hmc.action.stop;
-        draw_pseudofermion(dynamics.fermion, chain.fields, dynamics.heat_bath, stop,
+        draw_pseudofermion(dynamics.fermion, chain.fields, chain.spectrum, dynamics.heat_bath, stop,
                            {check_seed(), Purpose::check, k});
         add_pseudofermion_gradient(dynamics.fermion, chain.fields, dynamics.action, stop, 1,
                                    gradient);
@@ -155,11 +145,10 @@ TEST_CASE("a chain has the acceptance that it was tuned for, and a margin around
     Dynamics dynamics = dynamics_with(lattice, make_model(lattice.size, 10, 4), "");
     ChainState chain = thermalised_chain(lattice, dynamics, 300, check_seed());
     const Tuning tuning = chain.tuning;
-    CHECK(tuning.range.lo <= tuning.seen.lo / 1000);
-    CHECK(tuning.range.hi >= tuning.seen.hi * 3);
+    CHECK(covers(tuning.range, {tuning.seen.lo / 2, tuning.seen.hi}));
     double rejection = 0;
     for (int k = 0; k < 300; ++k)
-        rejection += std::tanh(std::abs(next_trajectory(dynamics, chain).dH) / 2) / 300;
+        rejection += std::tanh(std::abs(advance_chain(dynamics, chain, false).dH) / 2) / 300;
     CHECK(chain.tuning.step == tuning.step);
     // The error, which includes that of the tuning, is the scatter between seeds.
     CHECK(agrees({std::log(rejection), 0.13}, {std::log(0.13)}, 0.65));

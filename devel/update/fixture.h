@@ -26,7 +26,7 @@ inline ChainState thermalised_chain(const Lattice& lattice, Dynamics& dynamics, 
 
 inline double pseudofermion_action(Pseudofermion& fermion, const Bosons& fields,
                                    const RationalFunction& r, const StopRule& stop) {
-    return pseudofermion_action(expand_action(fermion, fields, stop), r);
+    return pseudofermion_action(expand_action(fermion, fields, r, stop, spectrum_accuracy), r);
 }
 
 }  // namespace opencusp

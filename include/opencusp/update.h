@@ -44,9 +44,9 @@ struct HmcParameters {
 
     bool keeps_tolerance = false;  ///< a continued run takes action.tolerance from its checkpoint
 
-    /// If the input names no integrator, what it gives with omf2. That was once the default, and a
-    /// run that has it keeps it.
-    std::shared_ptr<const HmcParameters> with_omf2{};
+    /// An input that names no integrator gets gauss or omf2. This is what it gives with the other
+    /// of the two, for a continued run that has that one.
+    std::shared_ptr<const HmcParameters> other_default{};
 };
 
 /// [HMC parameters], and nmx of [Solver].

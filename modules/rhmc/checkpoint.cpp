@@ -9,13 +9,17 @@
 namespace opencusp {
 namespace {
 
+std::string integrator_name(Integrator integrator) {
+    return integrator_names()[static_cast<int>(integrator)];
+}
+
 /// What a tuning is good for.
 Attributes algorithm_attributes(const Model& model, const HmcParameters& hmc) {
     Attributes attributes = model_attributes(model);
     attributes["mu"] = hmc.mu;
     attributes["preconditioner"] = std::int64_t{hmc.preconditioner};
     attributes["fourier_acceleration"] = std::int64_t{hmc.fourier_acceleration};
-    attributes["integrator"] = integrator_names()[static_cast<int>(hmc.integrator)];
+    attributes["integrator"] = integrator_name(hmc.integrator);
     return attributes;
 }
 
@@ -76,9 +80,10 @@ Checkpoint stored_state(const ConfigurationInfo& info) {
 void keep_defaults(Job& job, const ConfigurationInfo& info, HmcParameters& hmc) {
     const auto integrator = info.attributes.find("integrator");
     if (integrator == info.attributes.end()) return;
-    if (hmc.with_omf2 && attribute_text(integrator->second) == "omf2") {
-        hmc = HmcParameters(*hmc.with_omf2);
-        log_line(job.log, "The run keeps its integrator omf2, and the defaults that go with it");
+    const std::string stored = attribute_text(integrator->second);
+    if (hmc.other_default && stored == integrator_name(hmc.other_default->integrator)) {
+        hmc = HmcParameters(*hmc.other_default);
+        log_line(job.log, "The run keeps its integrator %s, and the defaults that go with it", stored.c_str());
     }
     // Release 1.0.0 did not store it, and had this default on every lattice.
     const double tolerance =
@@ -183,7 +188,7 @@ std::string checkpoint_path(const Run& run, const Ensemble& ensemble, int number
 
 Parameters chain_settings(const Run& run, const Generation& generation) {
     Attributes attributes = fixed_attributes(run, generation);
-    if (generation.hmc.with_omf2) attributes.erase("integrator");
+    if (generation.hmc.other_default) attributes.erase("integrator");
     return select_parameters(
         as_parameters(attributes),
         {"seed", "nth", "dtr_cnfg", "mu", "preconditioner", "fourier_acceleration", "integrator"});

@@ -81,11 +81,14 @@ HmcParameters read_hmc_section(Input& input, Extent size, const Model& model,
 }  // namespace
 
 HmcParameters read_hmc_parameters(Input& input, Extent size, const Model& model) {
-    Input unread = input;
-    HmcParameters hmc = read_hmc_section(input, size, model, "gauss");
-    if (!has_tag({&input, "HMC parameters"}, "integrator"))
-        hmc.with_omf2 =
-            std::make_shared<HmcParameters>(read_hmc_section(unread, size, model, "omf2"));
+    Input unlogged = input;
+    HmcParameters other = read_hmc_section(unlogged, size, model, "omf2");
+    // An nstep by itself counts steps of omf2, so that inputs from before gauss keep their meaning.
+    const bool counts_steps = other.nstep > 0;
+    if (counts_steps) other = read_hmc_section(unlogged, size, model, "gauss");
+    HmcParameters hmc = read_hmc_section(input, size, model, counts_steps ? "omf2" : "gauss");
+    if (other.integrator != hmc.integrator)
+        hmc.other_default = std::make_shared<HmcParameters>(other);
     return hmc;
 }
 
