@@ -33,6 +33,7 @@ enum class Subtraction {
     automatic,     ///< fitted, with gamma where that pays; but on very rough fields none, and z4
                    ///< probes in place of mubq
     second_order,  ///< alpha = beta = gamma = 1
+    quick,         ///< first_order on smooth fields, else automatic; the controls get beta too
 };
 
 /// "none", "free", ..., in the order of Subtraction.
@@ -47,6 +48,9 @@ struct TraceMethod {
     SolverParameters solver{};
     std::uint64_t seed = 1;
     bool may_choose_second_order = true;  ///< for Subtraction::automatic
+
+    /// In place of solver.stop.res, solve only as far as the samples' noise calls for.
+    bool solves_to_noise = false;
 };
 
 /// The bases of mubq: those in which the vacuum operator is expected to vary least. Ascending.
@@ -73,7 +77,7 @@ struct Tracer {
     double gamma = 0;
     Dirac constant_dirac{};  ///< for P's field; only if gamma is not 0
 
-    /// If set, each sample adds Re x^+ O (O^-1 - alpha P) x, to be varied in the first O.
+    /// If set, each sample adds Re x^+ O (O^-1 - a part of Q) x, to be varied in the first O.
     mutable std::optional<DiracVariation> variation{};
 };
 

@@ -20,6 +20,10 @@ bool all_have(const AnalysisPoint& point, const std::string& column) {
     });
 }
 
+bool lacks_E(const ReplicaTables& replica) {
+    return !replica.resolved.empty() && !has_column(replica.modes->table, "E");
+}
+
 /// The columns C_* that all replicas have, in the order of the table.
 std::vector<std::string> shared_controls(const AnalysisPoint& point) {
     std::vector<std::string> names;
@@ -60,6 +64,13 @@ std::vector<Control> mode_controls(const AnalysisPoint& point, int k) {
     const auto column = [&](const char* name) {
         return finite_column(point, &Replica::controls, name, &Replica::resolved);
     };
+    if (std::ranges::none_of(point.replicas, lacks_E)) {
+        controls[0].guess = 0;
+        if (getenv("ED")) controls.push_back({folded_mode(point, "E", k), 1}); else
+        controls = {{folded_mode(point, "E", k), 1}};
+        if (getenv("EC")) for (auto w : split_words(getenv("EC"))) controls.push_back({column(std::string(w).c_str())});
+        return controls;
+    }
     if (all_have(point, "z2"))
         controls.push_back({combined(column("z2"), controls[0].samples,
                                      [](double z2, double D) { return (z2 - 1) * D; })});

@@ -215,7 +215,10 @@ void measure_all(Job& job, const Claim& claim, const Ensemble& ensemble, const S
         done += count;
         show_progress(progress, done);
     }
-    on_root(job.team, [&] { open_survey_files(job, claim, files); });
+    on_root(job.team, [&] {
+        open_survey_files(job, claim, files);
+        flush_survey_files(files);
+    });
 }
 
 }  // namespace

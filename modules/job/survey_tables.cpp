@@ -6,7 +6,7 @@ namespace opencusp {
 namespace {
 
 /// The last configuration that one of the later tables is sure to hold in full. It is below the
-/// first table's last only if the file was damaged after it had been written.
+/// first table's last only after a power cut, or if the file was damaged later.
 double last_intact(const std::string& path, double last_done) {
     Table table;
     // A table that cannot be read is refused, or made anew, when it is opened.
@@ -116,12 +116,20 @@ void add_configurations(const Job& job, const Claim& claim, SurveyFiles& files,
                         std::span<MeasuredConfiguration> results) {
     require_claim(claim);
     open_survey_files(job, claim, files);
+    constexpr double seconds_between_flushes = 1;
+    const bool flushes = wall_time() >= files.next_flush;
     for (std::size_t k = files.tables.size(); k-- > 0;) {
         for (MeasuredConfiguration& result : results)
             append_chain_rows(files.tables[k], std::move(result.measurement.rows.at(k)),
                               result.label.fields);
-        flush_to_disk(files.tables[k].file);
+        if (flushes) flush_to_disk(files.tables[k].file);
     }
+    if (flushes) files.next_flush = wall_time() + seconds_between_flushes;
+}
+
+void flush_survey_files(const SurveyFiles& files) {
+    for (std::size_t k = files.tables.size(); k-- > 0;)
+        if (files.tables[k].file.descriptor) flush_to_disk(files.tables[k].file);
 }
 
 }  // namespace opencusp

@@ -1,7 +1,8 @@
 // The tables of a survey, on the one rank that writes them.
 //
-// A configuration's row in the first table is written last, when its rows in the others are on the
-// disk. So that table says what has been done, and whatever the others hold beyond it is dropped.
+// A configuration's row in the first table is written last. So that table says what has been done,
+// and whatever the others hold beyond it is dropped. Rows are forced to the disk once a second; if
+// a power cut leaves another table short, its configurations are measured again.
 #pragma once
 
 #include "job/supervisor.h"
@@ -13,6 +14,7 @@ struct SurveyFiles {
     std::vector<double> done;     ///< the configurations that they held at the start
     std::vector<double> dropped;  ///< those that one of them lacked, and that all are to lose
     MeasuredChain measured;
+    double next_flush = 0;  ///< a `wall_time`
 };
 
 std::vector<std::string> table_paths(const Run& run, const Survey& survey);
@@ -33,5 +35,8 @@ struct MeasuredConfiguration {
 /// Adds consecutive configurations, and opens the tables if need be.
 void add_configurations(const Job& job, const Claim& claim, SurveyFiles& files,
                         std::span<MeasuredConfiguration> results);
+
+/// Forces all rows to the disk.
+void flush_survey_files(const SurveyFiles& files);
 
 }  // namespace opencusp

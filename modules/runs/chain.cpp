@@ -107,14 +107,19 @@ ChainTable chain_table(const Run& run, bool append, const std::string& path, Tab
     }
     if (stated) {
         header.parameters.push_back({chain_parameter, *stated});
-        header.columns.emplace_back(fields_column);
+        if (std::ranges::count(header.columns, fields_column) == 0)
+            header.columns.emplace_back(fields_column);
+    } else {
+        std::erase(header.columns, fields_column);
     }
     return {path, std::move(header), stated.has_value()};
 }
 
 void append_chain_rows(const ChainTable& table, std::vector<Row> rows, double fields) {
+    const std::vector<std::string>& columns = table.header.columns;
+    const auto place = std::ranges::find(columns, fields_column) - columns.begin();
     if (table.has_fields)
-        for (Row& row : rows) row.push_back(fields);
+        for (Row& row : rows) row.insert(row.begin() + std::min(place, std::ssize(row)), fields);
     append_rows(table.file, rows);
 }
 

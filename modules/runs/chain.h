@@ -55,8 +55,9 @@ struct ChainTable {
     OutputFile file{};        ///< once it is open
 };
 
-/// Adds the chain and the column of fingerprints to the header. A table that has rows keeps the
-/// chain that it states, or stays without both. Changes no file. On the rank that writes.
+/// Adds the chain and the column of fingerprints to the header: last, unless the header has given
+/// it a place. A table that has rows keeps the chain that it states, or stays without both. Changes
+/// no file. On the rank that writes.
 ChainTable chain_table(const Run& run, bool append, const std::string& path, TableHeader header,
                        const std::string& chain);
 

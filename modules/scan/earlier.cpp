@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "observables/measure_job.h"
-#include "opencusp/trace.h"
 #include "report/output.h"
 #include "rhmc/run.h"
 #include "scan/scan.h"
+#include "trace/trace_job.h"
 
 namespace opencusp {
 namespace {
@@ -36,9 +36,9 @@ void require_continuable(const Scan& scan, Input input, const ReplicaFiles& chai
         if (kind == "rhmc") {
             require_kept(stored, chain_settings(run, generation), scan);
         } else if (kind == "trace") {
-            const double res = read_trace(input, run.seed).method.solver.stop.res;
+            const TraceMethod method = read_trace(input, run.seed, stored.parameters).method;
             Parameters wanted = section_parameters(input, "Trace");
-            wanted.push_back({"res", number_text(res)});
+            wanted.push_back({"res", residual_text(method)});
             wanted.push_back({"seed", std::to_string(run.seed + std::max(chain.number, 0))});
             require_kept(stored, wanted, scan, {"tolerance"});
         } else if (kind == "measure" && scan.measures) {

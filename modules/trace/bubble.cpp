@@ -128,9 +128,9 @@ std::vector<Bundle> bundles_of(const Insertion& X, const Insertion& Y,
     return bundles;
 }
 
-/// Re of the sum over one column's momenta of K(p) x_k(p)^* traces_kl y_l(p).
-double contract(const Insertion& X, const Insertion& Y, const Bundle& bundle, const Complex* K,
-                Range momenta) {
+/// Adds K(p) traces_kl y_l(p) to leg_k(p), for one column's momenta.
+void contract(const Amplitudes& y, const Bundle& bundle, const Complex* K, Range momenta,
+              Amplitudes& leg) {
     const std::int64_t count = momenta.end - momenta.begin;
     std::vector<double> work(4 * count);
     double *const K_re = work.data(), *const K_im = K_re + count;
@@ -142,26 +142,56 @@ double contract(const Insertion& X, const Insertion& Y, const Bundle& bundle, co
         K_im[p] = sum.imag();
     }
     const Complex* traces = bundle.traces.data();
-    double sum = 0;
     for (const int k : bundle.x->coefficients) {
         std::fill_n(re, 2 * count, 0);
         for (const int l : bundle.y->coefficients) {
             const Complex trace = *traces++;
             if (trace == 0.0) continue;
-            const double *y_re = &Y.real[l][momenta.begin], *y_im = &Y.imaginary[l][momenta.begin];
+            const double *y_re = &y.real[l][momenta.begin], *y_im = &y.imaginary[l][momenta.begin];
 #pragma omp simd
             for (std::int64_t p = 0; p < count; ++p) {
                 re[p] += trace.real() * y_re[p] - trace.imag() * y_im[p];
                 im[p] += trace.real() * y_im[p] + trace.imag() * y_re[p];
             }
         }
-        const double *x_re = &X.real[k][momenta.begin], *x_im = &X.imaginary[k][momenta.begin];
-#pragma omp simd reduction(+ : sum)
-        for (std::int64_t p = 0; p < count; ++p)
-            sum += K_re[p] * (x_re[p] * re[p] + x_im[p] * im[p]) -
-                   K_im[p] * (x_re[p] * im[p] - x_im[p] * re[p]);
+        double *to_re = &leg.real[k][momenta.begin], *to_im = &leg.imaginary[k][momenta.begin];
+#pragma omp simd
+        for (std::int64_t p = 0; p < count; ++p) {
+            to_re[p] += K_re[p] * re[p] - K_im[p] * im[p];
+            to_im[p] += K_re[p] * im[p] + K_im[p] * re[p];
+        }
     }
-    return sum;
+}
+
+Amplitudes zero_amplitudes(const Background& background, std::size_t fields) {
+    const std::vector zeros(fields, std::vector<double>(local_momenta(background.bosons)));
+    return {zeros, zeros};
+}
+
+/// The bubble without the coefficients x_k of X: it is Re x_k(p)^* leg_k(p), summed and over V.
+/// If Q is P, its two terms are equal, and this has only one.
+Amplitudes open_bubble(const Background& background, const Insertion& X, const Insertion& Y,
+                       const BlockKernel& Q) {
+    const Lattice& lattice = *background.bosons.lattice;
+    std::vector<Pairing> pairings;
+    add_pairings(background, X, background.P, Y, Q, pairings);
+    if (&Q != &background.P) add_pairings(background, X, Q, Y, background.P, pairings);
+    std::ranges::stable_sort(pairings, {}, families);
+
+    Spinor f = make_spinor(lattice), g = make_spinor(lattice);
+    Amplitudes leg = zero_amplitudes(background, X.totals.size());
+    for (std::size_t first = 0; first < pairings.size(); first += spinor_width) {
+        const auto some = std::span(pairings).subspan(
+            first, std::min<std::size_t>(spinor_width, pairings.size() - first));
+        const std::vector<Bundle> bundles = bundles_of(X, Y, some);
+        multiply_propagators(background, some, f, g);
+        to_momenta(background.bosons, f, [&](int k_s, Complex* K) {
+            const std::int64_t start = column_start(background.bosons, k_s);
+            for (const Bundle& bundle : bundles)
+                contract(Y.amplitudes, bundle, K, {start, start + lattice.size[dir_t]}, leg);
+        });
+    }
+    return leg;
 }
 
 /// The number by which the matrices of `a` are a multiple of those of `b`, or 0 if they are none.
@@ -216,9 +246,11 @@ void transform_coefficients(const Fft& fft, const Field<double>& coefficients,
         const std::int64_t start = column_start(fft, k_s);
         for (int k = 0; k < count; ++k) {
             if (k_s == 0) insertion.totals[first + k] = site[k].real();
+            double* const re = &insertion.amplitudes.real[first + k][start];
+            double* const im = &insertion.amplitudes.imaginary[first + k][start];
             for (int k_t = 0; k_t < lattice.size[dir_t]; ++k_t) {
-                insertion.real[first + k][start + k_t] = site[k_t * spinor_width + k].real();
-                insertion.imaginary[first + k][start + k_t] = site[k_t * spinor_width + k].imag();
+                re[k_t] = site[k_t * spinor_width + k].real();
+                im[k_t] = site[k_t * spinor_width + k].imag();
             }
         }
     });
@@ -268,10 +300,8 @@ Insertion make_insertion(const Background& background, const LinearForm& form,
         constant = constant_coefficients(form, model, background.z);
         std::erase_if(terms, [](const Term& term) { return term.is_constant; });
     }
-    const std::vector zeros(coefficients.width,
-                            std::vector<double>(local_momenta(background.bosons)));
     Insertion insertion{vertices_of(background, terms), std::vector<double>(coefficients.width),
-                        zeros, zeros};
+                        zero_amplitudes(background, coefficients.width)};
     for (int first = 0; first < coefficients.width; first += spinor_width)
         transform_coefficients(background.bosons, coefficients, constant, first, insertion);
     global_sum(fields.lattice->comm, insertion.totals);
@@ -280,29 +310,46 @@ Insertion make_insertion(const Background& background, const LinearForm& form,
 
 double bubble(const Background& background, const Insertion& X, const Insertion& Y,
               const BlockKernel& Q) {
-    const Lattice& lattice = *background.bosons.lattice;
-    std::vector<Pairing> pairings;
-    add_pairings(background, X, background.P, Y, Q, pairings);
-    const bool is_symmetric = &Q == &background.P;
-    if (!is_symmetric) add_pairings(background, X, Q, Y, background.P, pairings);
-    std::ranges::stable_sort(pairings, {}, families);
-
-    Spinor f = make_spinor(lattice), g = f;
+    const Fft& fft = background.bosons;
+    const Lattice& lattice = *fft.lattice;
+    const Amplitudes leg = open_bubble(background, X, Y, Q), &x = X.amplitudes;
     std::vector<double> by_column(lattice.size[dir_s]);
-    for (std::size_t first = 0; first < pairings.size(); first += spinor_width) {
-        const auto some = std::span(pairings).subspan(
-            first, std::min<std::size_t>(spinor_width, pairings.size() - first));
-        const std::vector<Bundle> bundles = bundles_of(X, Y, some);
-        multiply_propagators(background, some, f, g);
-        to_momenta(background.bosons, f, [&](int k_s, Complex* K) {
-            const std::int64_t start = column_start(background.bosons, k_s);
-            for (const Bundle& bundle : bundles)
-                by_column[k_s] += contract(X, Y, bundle, K, {start, start + lattice.size[dir_t]});
-        });
-    }
+    for (std::size_t k = 0; k < x.real.size(); ++k)
+        for (int k_s = fft.columns.begin; k_s < fft.columns.end; ++k_s) {
+            const std::int64_t start = column_start(fft, k_s);
+            double sum = 0;
+            for (std::int64_t p = start; p < start + lattice.size[dir_t]; ++p)
+                sum += x.real[k][p] * leg.real[k][p] + x.imaginary[k][p] * leg.imaginary[k][p];
+            by_column[k_s] += sum;
+        }
     global_sum(lattice.comm, by_column);
-    return (is_symmetric ? 2 : 1) * std::accumulate(by_column.begin(), by_column.end(), 0.0) /
-           lattice.volume;
+    return (&Q == &background.P ? 2 : 1) *
+           std::accumulate(by_column.begin(), by_column.end(), 0.0) / lattice.volume;
+}
+
+Field<double> bubble_gradient(const Background& background, const Insertion& X,
+                              const Insertion& Y) {
+    const Fft& fft = background.bosons;
+    const Lattice& lattice = *fft.lattice;
+    const Amplitudes leg = open_bubble(background, X, Y, background.P);
+    Field<double> gradient(lattice, static_cast<int>(leg.real.size()));
+    Spinor some = make_spinor(lattice);
+    for (int first = 0; first < gradient.width; first += spinor_width) {
+        const int count = std::min(spinor_width, gradient.width - first);
+        const auto give = [&](int k_s, Complex* site) {
+            const std::int64_t start = column_start(fft, k_s), Nt = lattice.size[dir_t];
+            if (count < spinor_width) std::fill_n(site, Nt * spinor_width, 0);
+            for (int k = 0; k < count; ++k) {
+                const double* const re = &leg.real[first + k][start];
+                const double* const im = &leg.imaginary[first + k][start];
+                for (int k_t = 0; k_t < Nt; ++k_t) site[k_t * spinor_width + k] = {re[k_t], im[k_t]};
+            }
+        };
+        from_momenta(fft, give, some);
+        for (std::int64_t n = 0; n < lattice.local_volume; ++n)
+            for (int k = 0; k < count; ++k) gradient.site(n)[first + k] = 2 * some.site(n)[k].real();
+    }
+    return gradient;
 }
 
 }  // namespace opencusp

@@ -36,12 +36,16 @@ struct Vertex : Piece {
     std::vector<Complex> shifts{}, reversed_shifts{};
 };
 
+/// Of several fields, each as [field][this rank's boson momenta].
+struct Amplitudes {
+    std::vector<std::vector<double>> real, imaginary;
+};
+
 /// O, B or their differences from the constant field's, on one configuration.
 struct Insertion {
     std::vector<Vertex> vertices;
-    std::vector<double> totals;             ///< of each coefficient, over the lattice
-    std::vector<std::vector<double>> real;  ///< [coefficient][this rank's boson momenta]
-    std::vector<std::vector<double>> imaginary;
+    std::vector<double> totals;  ///< of each coefficient, over the lattice
+    Amplitudes amplitudes;       ///< of each coefficient
 };
 
 enum class Part { whole, less_constant };
@@ -52,5 +56,8 @@ Insertion make_insertion(const Background& background, const LinearForm& form,
 /// Re Tr(X P Y Q + X Q Y P) / 2.
 double bubble(const Background& background, const Insertion& X, const Insertion& Y,
               const BlockKernel& Q);
+
+/// The derivative of Re Tr(X P Y P) by each coefficient of X on each site.
+Field<double> bubble_gradient(const Background& background, const Insertion& X, const Insertion& Y);
 
 }  // namespace opencusp

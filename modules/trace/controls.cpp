@@ -12,7 +12,6 @@
 #include "trace/control_values.h"
 
 #include <cmath>
-#include <numbers>
 #include <numeric>
 
 #include "fft/factors.h"
@@ -29,10 +28,8 @@ struct Smeared {
 };
 
 /// The kernels are real and even, so they take two real fields as one complex field.
-Smeared smear(const Fft& fft, const Field<double>& field,
-              const std::function<double(double, double)>& kernel) {
+Smeared smear(const Fft& fft, const Field<double>& field, const MomentumFactor& factor) {
     const Lattice& lattice = *field.lattice;
-    const MomentumFactor factor = tabulate(fft, kernel);
     const int count = std::min(field.width, q_width);
     Field<Complex> pairs(lattice, fft.width);
     for_each_site(lattice, [&](int t, int s) {
@@ -61,24 +58,37 @@ std::vector<std::string> control_names() {
     return {"C_x", "C_0", "C_1", "C_2", "C_xx", "C_wx", "C_wz"};
 }
 
-std::vector<double> controls(const Model& model, const Bosons& fields, const Bosons& gradient) {
-    const Lattice& lattice = *fields.lattice;
+Filters make_filters(const Lattice& lattice, const Model& model) {
     const auto low_modes = [&](Excitation of) {
         return [&model, of](double p_t, double p_s) {
             return mass_squared(model, of) / tree_kernel(model, of, p_t, p_s);
         };
     };
     const auto Kx = low_modes(Excitation::x), Kz = low_modes(Excitation::radial);
-    const auto Gamma = std::bind_front(dilation_rate, model);
+    const auto link = [&](double p) { return tree_kernel(model, Excitation::fermions, p, 0); };
+    const Fft fft = make_fft(lattice, q_width / 2, Boundary::periodic);
+    return {model,
+            fft,
+            tabulate(fft, Kx),
+            tabulate(fft, squared(Kx)),
+            tabulate(fft, Kz),
+            tabulate(fft, squared(Kz)),
+            tabulate(fft, std::bind_front(dilation_rate, model)),
+            tabulate(fft, [&](double p_t, double) { return link(p_t); }),
+            tabulate(fft, [&](double, double p_s) { return link(p_s); })};
+}
+
+std::vector<double> controls(const Filters& filters, const Bosons& fields, const Bosons& gradient) {
+    const Lattice& lattice = *fields.lattice;
     Field<double> ln_z(lattice, 1);
     for_each_site(lattice, [&](int t, int s) {
         *ln_z.site(t, s) = std::log(z_squared(fields.site(t, s))) / 2;
     });
 
-    const Fft fft = make_fft(lattice, q_width / 2, Boundary::periodic);
-    const Smeared Kx_q = smear(fft, fields, Kx), Gamma_q = smear(fft, fields, Gamma);
-    const Smeared Kxx_q = smear(fft, fields, squared(Kx));
-    const Smeared w1 = smear(fft, ln_z, Kz), w2 = smear(fft, ln_z, squared(Kz));
+    const Fft& fft = filters.fft;
+    const Smeared Kx_q = smear(fft, fields, filters.Kx), Gamma_q = smear(fft, fields, filters.Gamma);
+    const Smeared Kxx_q = smear(fft, fields, filters.Kx_squared);
+    const Smeared w1 = smear(fft, ln_z, filters.Kz), w2 = smear(fft, ln_z, filters.Kz_squared);
 
     const auto sums = sum_over_sites(lattice, [&](int t, int s) {
         const double *const q = fields.site(t, s), *const G = gradient.site(t, s);
@@ -98,30 +108,6 @@ std::vector<double> controls(const Model& model, const Bosons& fields, const Bos
                           w * (inner(q, G, field_z, q_width) - 6) - w1.mean};
     });
     return {sums.begin(), sums.end()};
-}
-
-std::vector<ModeOfX> modes_of_x(const Bosons& fields, const Bosons& gradient) {
-    const Lattice& lattice = *fields.lattice;
-    const int Nt = lattice.size[dir_t];
-    const std::vector<double> slices = sums_over_slices(lattice, [&](int t, int s) {
-        const double *const x = fields.site(t, s) + field_x, *const G =
-                                                                 gradient.site(t, s) + field_x;
-        return std::array{x[0], x[1], G[0], G[1]};
-    });
-
-    std::vector<Complex> phases(Nt);
-    for (int k = 0; k < Nt; ++k)
-        phases[k] = std::polar(1 / std::sqrt(1.0 * lattice.volume), -2 * std::numbers::pi * k / Nt);
-    std::vector<ModeOfX> modes(Nt);
-    for (std::int64_t k = 0; k < Nt; ++k) {
-        Complex x = 0, G = 0;
-        for (int t = 0; t < Nt; ++t) {
-            x += phases[k * t % Nt] * Complex(slices[4 * t], slices[4 * t + 1]);
-            G += phases[k * t % Nt] * Complex(slices[4 * t + 2], slices[4 * t + 3]);
-        }
-        modes[k] = {norm(x), (conj(x) * G).real() / 2 - 1};
-    }
-    return modes;
 }
 
 }  // namespace opencusp

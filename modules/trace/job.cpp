@@ -3,14 +3,40 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 
 #include "opencusp/exact.h"
+#include "runs/chain.h"
 #include "trace/control_values.h"
+#include "utils/ranks.h"
 
 namespace opencusp {
 namespace {
 
-std::vector<SurveyTable> trace_tables(const TraceParameters& parameters) {
+/// What the controls of each configuration need.
+struct ControlRows {
+    Filters filters;
+    bool has_E = true;  ///< a table of modes that release 1.1.0 began goes on without that column
+};
+
+/// That of a table that has rows. Otherwise it is empty, and also if it cannot be read, which the
+/// survey reports. Collective.
+TableHeader continued_header(MPI_Comm comm, const Run& run, const std::string& kind) {
+    const std::string path = table_path(run, kind);
+    std::string text;
+    on_root(comm, [&] {
+        if (!read_header(path)) return;
+        std::ifstream file(path);
+        for (std::string line; std::getline(file, line) && line.starts_with('#');)
+            text += line + "\n";
+    });
+    broadcast(comm, text);
+    TableHeader header;
+    if (!text.empty()) error_from([&] { header = parse_table(text, path).header; });
+    return header;
+}
+
+std::vector<SurveyTable> trace_tables(const TraceParameters& parameters, bool has_E) {
     std::vector<SurveyTable> tables{
         {"trace", {"cnfg", "trace", "error", "nsrc"}},
         {"probes", {"cnfg", "probe", "a", "b", "estimate", "iterations"}}};
@@ -19,33 +45,36 @@ std::vector<SurveyTable> trace_tables(const TraceParameters& parameters) {
     columns.insert(columns.begin(), {"cnfg", "mdSB_dm"});
     extend(columns, {"S_B", "z2"});
     extend(tables, {{"controls", columns}, {"modes", {"cnfg", "k", "x2", "D"}}});
+    if (has_E) extend(tables.back().columns, {fields_column, "E"});
     return tables;
 }
 
-void add_control_rows(const Model& model, double number, const Bosons& fields,
+void add_control_rows(const ControlRows& rows, int number, const Bosons& fields,
                       const Bosons& gradient, Measurement& measurement) {
-    Row row = controls(model, fields, gradient);
-    row.insert(row.begin(), {number, bosonic_mass_derivative(model, fields)});
+    const Model& model = rows.filters.model;
+    Row row = controls(rows.filters, fields, gradient);
+    row.insert(row.begin(), {1.0 * number, bosonic_mass_derivative(model, fields)});
     extend(row, {bosonic_action(model, fields), mean_z_squared(fields)});
-    if (!std::ranges::all_of(row, [](double value) { return std::isfinite(value); }))
+    std::vector<Row> modes;
+    for (const auto [x2, D, E] : modes_of_x(rows.filters, fields, gradient, number)) {
+        modes.push_back({1.0 * number, static_cast<double>(modes.size()), x2, D});
+        if (rows.has_E) modes.back().push_back(E);
+    }
+    const auto is_finite = [](const Row& values) {
+        return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+    };
+    if (!is_finite(row) || !std::ranges::all_of(modes, is_finite))
         fail("the controls overflow: a field is too large, or z too small");
-    measurement.rows.push_back({row});
-    std::vector<Row>& modes = measurement.rows.emplace_back();
-    for (const auto [x2, D] : modes_of_x(fields, gradient))
-        modes.push_back({number, static_cast<double>(modes.size()), x2, D});
+    extend(measurement.rows, {{row}, modes});
 }
 
 Measurement exact_measurement(const Model& model, const TraceParameters& parameters, int number,
-                              const Bosons& fields) {
-    Bosons gradient;
+                              const Bosons& fields, Bosons& gradient) {
     const auto trace_of =
         parameters.method.matrix == TraceOperator::ratio ? exact_trace : exact_normal_trace;
     const double trace = parameters.controls ? exact_trace_and_gradient(model, fields, gradient)
                                              : trace_of(make_dirac(model, fields));
-    Measurement measurement{{{{static_cast<double>(number), trace, 0, 0}}, {}},
-                            format("trace %.15g, exact", trace)};
-    if (parameters.controls) add_control_rows(model, number, fields, gradient, measurement);
-    return measurement;
+    return {{{{static_cast<double>(number), trace, 0, 0}}, {}}, format("trace %.15g, exact", trace)};
 }
 
 Measurement sampled_measurement(const Tracer& tracer, const TraceEstimate& estimate) {
@@ -65,7 +94,7 @@ Measurement sampled_measurement(const Tracer& tracer, const TraceEstimate& estim
     if (tracer.subtracts)
         text +=
             format(", alpha %.4f, beta %.4f, gamma %.4f", tracer.alpha, tracer.beta, tracer.gamma);
-    else if (tracer.method.subtract == Subtraction::automatic)
+    else if (tracer.method.subtract != Subtraction::none)
         text += ", too rough for a subtraction";
     Measurement measurement{{{{number, estimate.mean, estimate.error, count}}}, text};
     measurement.rows.push_back(std::move(probes));  // a list in braces would copy them
@@ -75,18 +104,25 @@ Measurement sampled_measurement(const Tracer& tracer, const TraceEstimate& estim
 /// What results depend on. The solver, nmx and controls are left out, so that -a may change them.
 Parameters header_parameters(const Input& input, const TraceParameters& parameters) {
     Parameters header = without_parameter(section_parameters(input, "Trace"), "controls");
-    header.push_back({"res", number_text(parameters.method.solver.stop.res)});
+    header.push_back({"res", residual_text(parameters.method)});
     return header;
 }
 
 Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
                      const TraceParameters& parameters, std::int64_t configurations) {
     Survey survey;
-    survey.tables = trace_tables(parameters);
+    const std::vector<std::string> columns = continued_header(job.team, job.run, "modes").columns;
+    ControlRows rows{{}, columns.empty() || std::ranges::count(columns, "E") > 0};
+    if (parameters.controls) rows.filters = make_filters(job.lattice, job.run.model);
+    survey.tables = trace_tables(parameters, rows.has_E);
     survey.parameters = header_parameters(input, parameters);
     if (parameters.exact) {
         survey.measure = [&](int number, const Bosons& fields) {
-            return exact_measurement(job.run.model, parameters, number, fields);
+            Bosons gradient;
+            Measurement measurement =
+                exact_measurement(job.run.model, parameters, number, fields, gradient);
+            if (parameters.controls) add_control_rows(rows, number, fields, gradient, measurement);
+            return measurement;
         };
         return run_survey(job, ensemble, survey);
     }
@@ -111,7 +147,7 @@ Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
                 : estimate_trace(tracer, fields, number, across, observer);
         Measurement measurement = sampled_measurement(tracer, estimate);
         if (parameters.controls)
-            add_control_rows(job.run.model, number, fields, gradient, measurement);
+            add_control_rows(rows, number, fields, gradient, measurement);
         return measurement;
     };
     return run_survey(job, ensemble, survey);
@@ -121,7 +157,11 @@ Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
 
 bool trace_ensemble(Supervisor* supervisor, const Arguments& arguments, Input& input,
                     const Run& run, const Ensemble& ensemble) {
-    TraceParameters parameters = read_trace(input, run.seed);
+    // Stream 0 repeats release 1.0.0.
+    const Parameters earlier = run.stream == 0
+                                   ? Parameters{{"subtract", "auto"}, {"res", "1e-10"}}
+                                   : continued_header(ranks_of(supervisor), run, "trace").parameters;
+    TraceParameters parameters = read_trace(input, run.seed, earlier);
     parameters.method.may_choose_second_order = run.may_choose_second_order;
     const std::int64_t configurations =
         std::ssize(select_configurations(ranks_of(supervisor), ensemble));

@@ -1,9 +1,12 @@
 // The input section [Trace].
 #include "opencusp/job.h"
-#include "opencusp/trace.h"
+#include "trace/trace_job.h"
 
 namespace opencusp {
 namespace {
+
+/// With more probes than this, the fit and the second order pay for their set-up.
+constexpr std::int64_t most_quick_probes = 8;
 
 SampleRule read_rule(const Section& section) {
     SampleRule rule;
@@ -23,7 +26,15 @@ SampleRule read_rule(const Section& section) {
 
 }  // namespace
 
+std::string residual_text(const TraceMethod& method) {
+    return method.solves_to_noise ? "auto" : number_text(method.solver.stop.res);
+}
+
 TraceParameters read_trace(Input& input, std::uint64_t seed) {
+    return read_trace(input, seed, {});
+}
+
+TraceParameters read_trace(Input& input, std::uint64_t seed, const Parameters& earlier) {
     const Section section = open_section(
         input, "Trace",
         {"estimator", "subtract", "operator", "nsrc", "tolerance", "nsrc_max", "controls"});
@@ -39,9 +50,9 @@ TraceParameters read_trace(Input& input, std::uint64_t seed) {
         static_cast<TraceOperator>(read_keyword(section, "operator", {"ratio", "normal"}, "ratio"));
 
     const bool is_normal = method.matrix == TraceOperator::normal;
+    const bool is_plain = is_normal || has_tag(section, "estimator");
     method.subtract = static_cast<Subtraction>(
-        read_keyword(section, "subtract", subtraction_names(),
-                     is_normal || has_tag(section, "estimator") ? "none" : "auto"));
+        read_keyword(section, "subtract", subtraction_names(), is_plain ? "none" : "auto"));
     if (is_normal && method.subtract != Subtraction::none)
         refuse_tag(section, "subtract",
                    "a subtraction approximates O^-1, and operator normal has no inverse in it; "
@@ -54,7 +65,18 @@ TraceParameters read_trace(Input& input, std::uint64_t seed) {
             "the controls need O^-1, and operator normal has no inverse in it; leave this tag out");
 
     method.rule = read_rule(section);
+    if (method.subtract == Subtraction::automatic && !has_tag(section, "subtract") &&
+        parameters.controls && method.rule.tolerance == 0 &&
+        method.rule.count <= most_quick_probes && find_parameter(earlier, "subtract") != "auto") {
+        method.subtract = Subtraction::quick;
+        note_setting(section, "subtract", "quick");
+    }
+
     method.solver = read_solver(input);
+    const Section solver{&input, "Solver"};
+    method.solves_to_noise = !is_plain && !has_tag(solver, "res") &&
+                             find_parameter(earlier, "res") != residual_text(method);
+    if (method.solves_to_noise) note_setting(solver, "res", residual_text(method));
     method.seed = seed;
     return parameters;
 }

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace opencusp {
 namespace {
@@ -22,6 +23,15 @@ constexpr double least_useful_alpha = 1.0 / 3;
 /// In solves: what any subtraction costs before the first probe, what the second order adds to
 /// that, and what it adds to each probe.
 constexpr double first_setup = 3, second_setup = 3, second_share = 0.06;
+
+/// Below this `roughness`, a fit lowers the variance of the first order by a few per cent at best.
+constexpr double smooth_limit = 0.125;
+
+/// The share of z^2 that lies in the fluctuations about the mean of z^M.
+double roughness(const Bosons& fields) {
+    const std::array<double, 6> z = mean_z(fields);
+    return 1 - std::inner_product(z.begin(), z.end(), z.begin(), 0.0) / mean_z_squared(fields);
+}
 
 /// out = -P W in, which takes a term of the series for O^-1 to the next.
 void next_order(const Tracer& tracer, const Spinor& in, Spinor& out) {
@@ -114,16 +124,15 @@ void fit_coefficients(Tracer& tracer, bool with_second_order) {
 }  // namespace
 
 std::array<double, 6> constant_field(const Bosons& fields) {
-    const std::array<double, 6> z = mean_z(fields);
-    const double z_squared = mean_z_squared(fields);
-    double length_squared = 0;
-    for (const double component : z) length_squared += component * component;
-    if (length_squared > 1e-8 * z_squared) return z;
-    return {0, 0, 0, 0, 0, std::sqrt(z_squared)};
+    if (roughness(fields) < 1 - 1e-8) return mean_z(fields);
+    return {0, 0, 0, 0, 0, std::sqrt(mean_z_squared(fields))};
 }
 
-void prepare_subtraction(Tracer& tracer) {
-    const Subtraction kind = tracer.method.subtract;
+void choose_subtraction(Tracer& tracer, const Bosons& fields) {
+    Subtraction kind = tracer.method.subtract;
+    if (kind == Subtraction::none) return;
+    if (kind == Subtraction::quick)
+        kind = roughness(fields) < smooth_limit ? Subtraction::first_order : Subtraction::automatic;
     const bool is_automatic = kind == Subtraction::automatic;
     tracer.alpha = 1;
     tracer.gamma = kind == Subtraction::second_order ? 1 : 0;
@@ -132,30 +141,19 @@ void prepare_subtraction(Tracer& tracer) {
     if (kind == Subtraction::fitted || is_automatic)
         fit_coefficients(tracer, is_automatic && tracer.method.may_choose_second_order);
     tracer.subtracts = !is_automatic || tracer.alpha >= least_useful_alpha;
-    if (!tracer.subtracts) {
-        tracer.alpha = tracer.beta = tracer.exact_part = 0;
-        return;
-    }
-
-    const Dirac& dirac = tracer.solver.dirac;
-    const auto [first, B0PWPWP] = tracer.gamma == 0
-                                      ? SecondOrderTraces{free_traces(dirac, tracer.P)}
-                                      : second_order_traces(dirac, tracer.P);
-    tracer.exact_part = static_cast<double>(tracer.sampler.probes.n) - tracer.alpha * first.BP -
-                        tracer.beta * (first.BP - first.BPOP) - tracer.gamma * B0PWPWP;
+    if (!tracer.subtracts) tracer.alpha = tracer.beta = 0;
 }
 
-void apply_remainder(const Tracer& tracer, Spinor& free, Spinor& solution, Spinor& out) {
-    combine(tracer.alpha, free, -1, solution);
-    if (tracer.beta != 0 || tracer.gamma != 0) {
-        next_order(tracer, free, out);
-        combine(tracer.beta, out, 1, solution);
+std::vector<Spinor> series_terms(const Tracer& tracer, const Spinor& x, int count) {
+    std::vector<Spinor> terms;
+    for (int k = 0; k < count; ++k) {
+        terms.push_back(make_spinor(*x.lattice));
+        if (k == 0)
+            apply_free_inverse(tracer.P, x, terms[0]);
+        else
+            next_order(tracer, terms[k - 1], terms[k]);
     }
-    if (tracer.gamma != 0) next_order(tracer, out, free);
-    apply_mass_term(tracer.solver.dirac, solution, out);
-    if (tracer.gamma == 0) return;
-    apply_mass_term(tracer.constant_dirac, free, solution);
-    combine(tracer.gamma, solution, 1, out);
+    return terms;
 }
 
 }  // namespace opencusp

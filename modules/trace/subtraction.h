@@ -10,18 +10,28 @@ namespace opencusp {
 /// exact.
 std::array<double, 6> constant_field(const Bosons& fields);
 
-/// Sets subtracts, the three coefficients and exact_part. The tracer's solver and P are ready.
-void prepare_subtraction(Tracer& tracer);
+/// Sets subtracts and the three coefficients. The tracer's solver and P are ready.
+void choose_subtraction(Tracer& tracer, const Bosons& fields);
 
-/// out = (the subtraction - B O^-1) x, from P x and O^-1 x. It overwrites both.
-void apply_remainder(const Tracer& tracer, Spinor& free, Spinor& solution, Spinor& out);
+/// The first `count` of P x, -P W P x and P W P W P x.
+std::vector<Spinor> series_terms(const Tracer& tracer, const Spinor& x, int count);
 
-/// How much of P is taken from O^-1 in the tracer's variation.
-inline double free_share(const Tracer& tracer) {
-    return tracer.method.subtract == Subtraction::none ? 1 : tracer.alpha;
+/// The shares of P and of -P W P that are taken from O^-1 in the tracer's variation.
+inline std::array<double, 2> variation_shares(const Tracer& tracer) {
+    const Subtraction kind = tracer.method.subtract;
+    return {kind == Subtraction::none ? 1 : tracer.alpha,
+            kind == Subtraction::quick ? tracer.beta : 0};
 }
 
+/// `set_configuration`. Unless it is null, `subtracted` gets what the variation leaves out of
+/// Re Tr(O^-1 dO), as the derivative by the coefficients of the cell's O.
+void set_configuration(Tracer& tracer, const Bosons& fields, std::uint64_t number,
+                       Field<double>* subtracted);
+
 // ---- What P gives exactly
+
+/// Sets exact_part and `subtracted`, for the coefficients that have been chosen.
+void add_exact_parts(Tracer& tracer, Field<double>* subtracted);
 
 struct SecondOrderTraces {
     FreeTraces first;
@@ -29,8 +39,5 @@ struct SecondOrderTraces {
 };
 
 SecondOrderTraces second_order_traces(const Dirac& dirac, const FreeInverse& P);
-
-/// gradient += weight Re Tr(P dO/d(fields)), with P held fixed.
-void add_free_gradient(const Dirac& dirac, const FreeInverse& P, double weight, Bosons& gradient);
 
 }  // namespace opencusp

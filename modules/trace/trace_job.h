@@ -11,6 +11,13 @@ namespace opencusp {
 bool trace_ensemble(Supervisor* supervisor, const Arguments& arguments, Input& input,
                     const Run& run, const Ensemble& ensemble);
 
+/// `read_trace` for a run whose table has the header `earlier`. If that states `subtract auto` or
+/// `res 1e-10`, which releases up to 1.1.0 always took by default, these stay the defaults.
+TraceParameters read_trace(Input& input, std::uint64_t seed, const Parameters& earlier);
+
+/// The value of res in a header.
+std::string residual_text(const TraceMethod& method);
+
 /// The groups that it can keep busy, and the memory that it needs.
 JobPlan plan_trace_job(const TraceParameters& parameters, Extent size, std::int64_t configurations);
 
