@@ -8,7 +8,7 @@
 //
 // and P' is P for the z^M whose rho matrix is the conjugate. The terms of O go as 1, 1/z and 1/z^2,
 // so a factor sqrt(z) on each side evens them out. Blocks that sit between the sites get frames of
-// their own.
+// their own. These give z^(1/4) to theta and z^(3/4) to eta, which takes about 5% fewer iterations.
 #include <algorithm>
 #include <cmath>
 
@@ -17,40 +17,34 @@
 #include "discretisations/discretisation.h"
 #include "fft/halves.h"
 #include "fields/padded.h"
+#include "fields/q_vector.h"
 #include "fields/sums.h"
 #include "opencusp/dirac.h"
 
 namespace opencusp {
 namespace {
 
-using ZVector = std::array<double, 6>;
-
-ZVector unit_vector(const double* v) {
-    double length2 = 0;
-    for (int M = 0; M < 6; ++M) length2 += v[M] * v[M];
-    ZVector unit;
-    for (int M = 0; M < 6; ++M) unit[M] = v[M] / std::sqrt(length2);
-    return unit;
+QVector unit_z(const QVector& q) {
+    const QVector z = z_part(q);
+    return 1 / std::sqrt(dot(z, z)) * z;
 }
 
-/// Each site's z^M, mixed with its neighbours'. A frame that followed the short waves would add as
+/// Each site's q, mixed with its neighbours'. A frame that followed the short waves would add as
 /// much noise through its derivatives as it takes away.
-Field<double> smoothed_z(const Bosons& fields) {
+PaddedField smoothed_q(const Bosons& fields) {
     const Lattice& lattice = *fields.lattice;
-    Field<double> z(lattice, 6);
-    for_each_site(lattice,
-                  [&](int t, int s) { std::copy_n(fields.site(t, s) + field_z, 6, z.site(t, s)); });
+    PaddedField q = make_padded(lattice, q_width);
+    for_each_site(lattice, [&](int t, int s) { add_to_q(load_q(fields.site(t, s)), q.site(t, s)); });
     for (int step = 0; step < 2; ++step) {
-        const Field<double> old = z;
-        const Halo<double> halo = fetch_halo(old);
+        fill_frame(q);
+        const PaddedField old = q;
         for_each_site(lattice, [&](int t, int s) {
-            for (const auto* next :
-                 {site_or_halo(old, halo, t - 1, s), site_or_halo(old, halo, t + 1, s),
-                  site_or_halo(old, halo, t, s - 1), site_or_halo(old, halo, t, s + 1)})
-                for (int M = 0; M < 6; ++M) z.site(t, s)[M] += next[M] / 4;
+            add_to_q(0.25 * (load_q(old.site(t - 1, s)) + load_q(old.site(t + 1, s)) +
+                             load_q(old.site(t, s - 1)) + load_q(old.site(t, s + 1))),
+                     q.site(t, s));
         });
     }
-    return z;
+    return q;
 }
 
 double geometric_mean_of_z(const Bosons& fields) {
@@ -92,13 +86,13 @@ template <int sign, class Real>
     });
 }
 
-/// The smoothed direction of z^M, and ln z.
-PaddedField direction_and_size(const Bosons& fields) {
-    const Field<double> smooth = smoothed_z(fields);
-    PaddedField local = make_padded(*fields.lattice, 7);
+/// The smoothed direction of z^M, in the place of z^M in a q, and then (z / z0)^(1/16).
+PaddedField direction_and_size(const Bosons& fields, double z0) {
+    const PaddedField smooth = smoothed_q(fields);
+    PaddedField local = make_padded(*fields.lattice, q_width + 1);
     for_each_site(*fields.lattice, [&](int t, int s) {
-        std::ranges::copy(unit_vector(smooth.site(t, s)), local.site(t, s));
-        local.site(t, s)[6] = std::log(z_squared(fields.site(t, s))) / 2;
+        add_to_q(unit_z(load_q(smooth.site(t, s))), local.site(t, s));
+        local.site(t, s)[q_width] = std::pow(z_squared(fields.site(t, s)) / (z0 * z0), 1.0 / 32);
     });
     fill_frame(local);
     return local;
@@ -108,28 +102,30 @@ PaddedField direction_and_size(const Bosons& fields) {
 
 template <class Real>
 void align_local_inverse(LocalInverseOf<Real>& inverse, const Bosons& fields) {
-    const ZVector n0 = unit_vector(mean_z(fields).data());
+    std::array<double, q_width> mean{};
+    std::ranges::copy(mean_z(fields), &mean[field_z]);
+    const QVector n0 = unit_z(load_q(mean.data()));
     const double z0 = geometric_mean_of_z(fields);
-    for (const RhoEntry& e : rho_entries) inverse.core.z[e.M] = (e.real != 0 ? z0 : -z0) * n0[e.M];
+    for (const RhoEntry& e : rho_entries)
+        inverse.core.z[e.M] = (e.real != 0 ? z0 : -z0) * n0[field_z + e.M];
 
     const Discretisation& discretisation = discretisation_of(inverse.core.model);
     const int blocks = discretisation.half_step_t || discretisation.half_step_s ? 4 : 1;
-    const PaddedField local = direction_and_size(fields);
+    const PaddedField local = direction_and_size(fields, z0);
     inverse.frame = Field<Real>(*fields.lattice, 6 * blocks);
     for_each_site(*fields.lattice, [&](int t, int s) {
         for (int block = 0; block < blocks; ++block) {
             const int t1 = t + discretisation.half_step_t * (block % 2);
             const int s1 = s + discretisation.half_step_s * (block / 2);
-            std::array<double, 7> mean{};
-            for (const double* corner :
-                 {local.site(t, s), local.site(t1, s), local.site(t, s1), local.site(t1, s1)})
-                for (int k = 0; k < 7; ++k) mean[k] += corner[k] / 4;
-            ZVector sum = unit_vector(mean.data());
-            for (int M = 0; M < 6; ++M) sum[M] += n0[M];
-            const ZVector h = unit_vector(sum.data());
-            const double length = std::sqrt(std::exp(mean[6]) / z0);
-            for (int M = 0; M < 6; ++M)
-                inverse.frame.site(t, s)[2 * (M / 2 * blocks + block) + M % 2] = length * h[M];
+            const double *a = local.site(t, s), *b = local.site(t1, s), *c = local.site(t, s1),
+                         *d = local.site(t1, s1);
+            const QVector n = unit_z(load_q(a) + load_q(b) + load_q(c) + load_q(d));
+            const double root = a[q_width] * b[q_width] * c[q_width] * d[q_width];  // the fourth
+            const double length = blocks == 1 ? root * root : block < 2 ? root : root * root * root;
+            const QVector h = length * unit_z(n + n0);
+            Real* const frame = inverse.frame.site(t, s) + 2 * block;
+            OPENCUSP_UNROLLED
+            for (int M = 0; M < 6; ++M) frame[M / 2 * 2 * blocks + M % 2] = h[field_z + M];
         }
     });
 }

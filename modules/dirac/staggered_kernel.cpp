@@ -277,27 +277,47 @@ template <class Real>
     double z2 = 0;
     for (const double component : P.z) z2 += component * component;
     std::array<Real, 6> Z;
-    for (int M = 0; M < 6; ++M) Z[M] = P.z[M] / (z2 * std::sqrt(z2));
+    const double over_z3 = 1 / (z2 * std::sqrt(z2));
+    for (int M = 0; M < 6; ++M) Z[M] = over_z3 * P.z[M];
     const double m = P.model.m, b = std::sqrt(1 + m * m / 16);
     const Complex S_s = std::polar(1.0, momentum(P.fft.lattice->size, P.fft.boundary, dir_s, k_s));
     const auto F_s = std::complex<Real>(b * (S_s - 1.0) - m / 4 * (S_s + 1.0));
     const Real d_s = norm(F_s) / (z2 * z2);
 
+    // The entries above the diagonal of the second term, as they act on v and on v with Re and Im
+    // exchanged. They are the same for the whole column.
+    constexpr int parts = 8 / lanes_a_part<Real>;
+    using V = Vector<Real, lanes_a_part<Real>>;
+    V direct[parts][4][4]{}, crossed[parts][4][4]{};
+    int part = 0;
+    for_each_register<Real>([&]<class L>(L) {
+        const V a = F_s.imag() * L::constant(sigma_signs) * L::constant(J_signs);
+        const V b = F_s.real() * L::constant(on_all);
+        OPENCUSP_UNROLLED
+        for (const auto& [M, i, j, real, imaginary] : rho_entries) {
+            const Real re = real * Z[M], im = -imaginary * Z[M];
+            direct[part][i][j] += re * a - im * b;
+            crossed[part][i][j] += (re * b + im * a) * L::J_sign();
+        }
+        ++part;
+    });
+
     for (const auto& [sin_t, L_t] : P.t_factors) {  // F_t = i sin_t - L_t / 2
-        const Real inverse_d = 1 / (d_s + L_t), along = -sin_t * inverse_d,
-                   across = L_t / 2 * inverse_d;
+        const Real inverse_d = 1 / (d_s + L_t), along = -sin_t, across = L_t;
         // Each part needs the others' input, so none is stored until all are done.
-        Four<Vector<Real, lanes_a_part<Real>>> result[8 / lanes_a_part<Real>];
-        int part = 0;
+        Four<V> result[parts];
+        part = 0;
         for_each_register<Real>([&]<class L>(L) {
-            const auto other = exchanged<other_field>(L::template load<other_field>(site));
+            const auto v = exchanged<other_field>(L::template load<other_field>(site));
+            const auto swapped = exchanged<other_half>(v);
             const auto Ev = exchanged<other_block>(L::template load<other_block>(site));
-            const auto real_weight =
-                inverse_d * F_s.imag() * L::constant(sigma_signs) * L::constant(J_signs);
-            const auto inner = real_weight * other + (inverse_d * F_s.real() * L::J_sign()) *
-                                                         exchanged<other_half>(other);
-            result[part++] = L::Conjugate::add_W(
-                Z.data(), inner, along * Ev + (across * L::J_sign()) * exchanged<other_half>(Ev));
+            auto sum = along * Ev + (across * (L::J_sign() / 2)) * exchanged<other_half>(Ev);
+            OPENCUSP_UNROLLED
+            for (const auto& [i, j] : upper_entries) {
+                sum[i] = sum[i] + direct[part][i][j] * v[j] + crossed[part][i][j] * swapped[j];
+                sum[j] = sum[j] - direct[part][i][j] * v[i] - crossed[part][i][j] * swapped[i];
+            }
+            result[part++] = inverse_d * sum;
         });
         part = 0;
         for_each_register<Real>([&]<class L>(L) { L::store(site, result[part++]); });

@@ -19,6 +19,9 @@ struct QVector {
         for (int k = 0; k < parts; ++k) q.part[k] = f(k);
         return q;
     }
+    double operator[](int a) const {
+        return part[a / register_lanes<double>][a % register_lanes<double>];
+    }
     QVector operator+(const QVector& b) const {
         return of([&](int k) { return part[k] + b.part[k]; });
     }
