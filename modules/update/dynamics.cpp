@@ -110,7 +110,7 @@ void integrate(Dynamics& dynamics, double length, int steps, Motion& motion) {
     };
     const Flow bosonic_motion = [&](double time) {
         const int inner_steps = static_cast<int>(std::ceil(std::abs(time) / hmc.inner_step));
-        compose_flows(static_cast<Integrator>(knob("II", 2)), time, inner_steps, bosonic_kick, drift);
+        compose_flows(Integrator::omf4, time, inner_steps, bosonic_kick, drift);
         require_regular(motion.fields);
     };
     const Flow fermionic_kick = [&](double time) {

@@ -3,7 +3,6 @@
 
 #include <functional>
 #include <optional>
-#include <map>//EXP
 
 #include "linsolv/shifted.h"
 #include "opencusp/ratfcts.h"
@@ -11,8 +10,6 @@
 
 namespace opencusp {
 
-inline double knob(const char* name, double value) { const char* t = std::getenv(name); return t ? std::atof(t) : value; }//EXP
-inline std::map<std::string, double> counts;//EXP
 // ---- Integrators
 
 /// As the input spells them, in the order of the enum.

@@ -16,7 +16,7 @@ namespace {
 /// The nodes of a longer panel would leave wider gaps in its middle, and gain nothing else. The
 /// panels are equal but for the middle one, so that the whole is symmetric.
 std::vector<QuadratureNode> gauss_kicks(int kicks) {
-    const int most = knob("PANEL", 4);
+    constexpr int most = 4;
     const int on_either_side = (kicks - 2) / (2 * most);
     std::vector<int> panels(2 * std::max(on_either_side, 0) + 1, most);
     panels[panels.size() / 2] = kicks - most * (static_cast<int>(panels.size()) - 1);

@@ -56,7 +56,6 @@ SplitSource<double> split_source(const Pseudofermion& fermion, const Spinor& tim
 void book_solve(Pseudofermion& fermion, const SolveReport& report, const StopRule& stop,
                 const char* what) {
     fermion.iterations += report.iterations;
-    counts[what] += report.iterations;//EXP
     if (!report.converged)
         fail(
             "the solve for the %s did not converge: the residual is %.2e after %d iterations, and "
@@ -67,7 +66,6 @@ void book_solve(Pseudofermion& fermion, const SolveReport& report, const StopRul
 SpectralRange book_spectrum(Pseudofermion& fermion, const SpectrumReport& report,
                             const char* what) {
     fermion.iterations += report.iterations;
-    counts[what] += report.iterations;//EXP
     if (!report.converged || !(report.lowest > 0))
         fail("%s did not converge in %d iterations; the spectrum is near [%.3g, %.3g]. %s", what,
              report.iterations, report.lowest, report.highest, cure);
