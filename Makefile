@@ -1,6 +1,6 @@
 # openCusp. `make help` lists the targets and the variables that can be overridden.
 
-VERSION := 1.1.0
+VERSION := 1.2.0
 
 MPICXX   ?= mpicxx
 MPIRUN   ?= mpirun

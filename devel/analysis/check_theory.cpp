@@ -22,13 +22,17 @@ TEST_CASE("the results, the summary and the plots have the predictions for their
           format("one loop on this lattice %.5f", result(scratch, "mass_x", "loops"))})
         CHECK(contains(summary, text));
 
-    const std::string plot = read_file(scratch / "plots/run.f.dat");
-    for (const char* label :
-         {"f1 + f2/g on this lattice", "one loop on this lattice", "infinite volume", " -0.571078"})
+    CHECK(std::ranges::count(summary, '\n') < 25);
+    CHECK(contains(read_file(scratch / "plots/run.f.dat"), "two loops on this lattice"));
+    // Points at one coupling have no plot against it.
+    CHECK_FALSE(file_exists(scratch / "plots/cusp.scan-coupling.dat"));
+    write_run(scratch, {.name = "other", .g = 60, .seed = 2}, "");
+    analyse(scratch, "-i run.in other.in");
+    const std::string plot = read_file(scratch / "plots/cusp.scan-coupling.dat");
+    for (const char* label : {"two loops on the same lattice", "one loop on the same lattice",
+                              "infinite volume", " -0.571078"})
         CHECK(contains(plot, label));
-    // Both panels of f have string theory's curve, which starts at g = 20.
-    for (const double y : {exact_cusp_anomaly(20) / 80, exact_cusp_anomaly(20) - 80})
-        CHECK(contains(plot, "\n20 " + number_text(y)));
+    CHECK(contains(plot, "\n20 " + number_text(exact_cusp_anomaly(20) - 80).substr(0, 12)));
     CHECK(contains(read_file(scratch / "plots/run.mass.dat"), "one loop on this lattice"));
 }
 

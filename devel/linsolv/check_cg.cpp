@@ -89,7 +89,8 @@ TEST_CASE("The quadrature gives b^+ (Q + c)^-1 b and the ends of the spectrum", 
         divided_by([=](double u) { return u == low_u ? 100 : 1; }, random_spinor(lattice, 1));
     const double shift = 1e-7;
     const auto quadrature_for = [&](const std::vector<Resolvent>& terms, const StopRule& stop) {
-        return make_quadrature(split_diagonal(spectrum), shift, split_of(source), terms, stop, 0.01);
+        return make_quadrature(split_diagonal(spectrum), shift, split_of(source), terms, stop,
+                               0.01);
     };
     const Quadrature quadrature = quadrature_for({{0, 1}}, {1e-9});
     CHECK(quadrature.spectrum.converged);
@@ -98,7 +99,8 @@ TEST_CASE("The quadrature gives b^+ (Q + c)^-1 b and the ends of the spectrum", 
     for (const double c : {0.0, 1e-4, 0.1, 50.0}) {
         const Spinor x = divided_by([&](double u) { return spectrum(u) + shift + c; }, source);
         CHECK(relative_error(resolvent(quadrature, c), dot(source, x)) < 1e-9);
-        CHECK(relative_error(resolvent(quadrature_for({{c, 3}}, {1e-9}), c), dot(source, x)) < 1e-9);
+        CHECK(relative_error(resolvent(quadrature_for({{c, 3}}, {1e-9}), c), dot(source, x)) <
+              1e-9);
     }
     CHECK_FALSE(quadrature_for({{0, 1}}, {1e-9, 5}).spectrum.converged);
 }

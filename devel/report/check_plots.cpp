@@ -1,4 +1,5 @@
 #include "opencusp/report.h"
+#include "plot/drawing.h"
 #include "report/synthetic.h"
 
 using namespace opencusp;
@@ -73,6 +74,16 @@ TEST_CASE("names stay plain text in a plot") {
     if (contains(problem, "not installed")) return;
     CHECK(problem.empty());
     CHECK(contains(read_file(stem + ".svg"), name));
+}
+
+TEST_CASE("a curve far from the data does not squeeze them") {
+    const Panel data{{"x"}, {"y"}, {{"data", Style::points, {1, 2}, {1, 2}, {0.5, 0.5}}}};
+    Panel near = data, far = data;
+    add_reference(near, level("theory", Style::line, black, data.x, 4));
+    add_reference(far, level("theory", Style::line, black, data.x, 5));
+    CHECK((!near.y.high && near.series.back().label == "theory"));
+    CHECK((far.y.low < 0.5 && far.y.high > 2.5 && far.y.high < 3));
+    CHECK(far.series.back().label == "theory: near 5, off the scale");
 }
 
 TEST_CASE("a histogram is a density, and errors have two digits") {

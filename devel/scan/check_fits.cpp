@@ -57,6 +57,23 @@ TEST_CASE("a line through three points has the textbook's parameters, covariance
     CHECK_FALSE(fit_linear({{{1, 2}, 0, 1}, {{2, 4}, 1, 1}}));
 }
 
+TEST_CASE(
+    "what exceeds two loops is fitted, and ends the range in which the spacing is controlled") {
+    Extrapolation lattices = invented(
+        [](double N, double g) { return smooth_truth(N, g) + (N / 2 + 900 * N / g) / (g * g); });
+    for (Spacing& spacing : lattices.spacings) {
+        const double N = spacing.size[dir_s];
+        spacing.loops = {smooth_truth(N, INFINITY), -std::log(N)};
+    }
+    lattices = after_fits(lattices);
+    const LinearFit rest = lattices.spacings.back().rest.value_or(LinearFit{});
+    REQUIRE(rest.freedom == 2);
+    CHECK(std::abs(rest.parameters[0] - 32) + std::abs(rest.parameters[1] / 57600 - 1) < 1e-6);
+    CHECK(controlled_from(lattices) == 200);  // N = 64 is off by 0.061, and then by 0.008
+    lattices.spacings.front().values.back().f += 0.02;
+    CHECK_FALSE(controlled_from(lattices));
+}
+
 TEST_CASE("the two fits recover the limit without perturbation theory, with an honest error") {
     const Extrapolation exact = after_fits(invented(smooth_truth));
     const LinearFit limit = exact.limit.value_or(LinearFit{});

@@ -157,9 +157,8 @@ TEST_CASE("-a takes a tighter target and new points, and refuses another model")
     CHECK(scan_column(scratch, "f")[0] == undisturbed_column("f")[0]);
     CHECK(scan_column(scratch, "error")[1] <= tighter);
     CHECK(table_column(read_table(scratch / "dat/s.fits.dat"), "dof") == std::vector<double>{1});
-    CHECK(contains(read_file(scratch / "plots/s.staggered-coupling.gp"),
-                   "N = 4: lattice, two loops"));
-    CHECK(contains(read_file(scratch / "plots/s.staggered-mass.gp"), "N = 4: one loop, same rows"));
+    CHECK(contains(read_file(scratch / "plots/s.staggered-coupling.gp"), "two loops"));
+    CHECK(contains(read_file(scratch / "plots/s.staggered-mass.gp"), "one loop, same rows"));
     const double fine_f2 = loop_coefficients({64, 64}, make_model({64, 64}, 30, 4, "staggered")).f2;
     CHECK(contains(read_file(scratch / "plots/s.staggered-f2.dat"),
                    "0.0625 " + number_text(fine_f2).substr(0, 8)));

@@ -14,11 +14,24 @@ using namespace opencusp;
 
 namespace {
 
-/// The controls of f, and then D(p) of each mode.
-std::vector<double> all_controls(const Model& model, const Bosons& fields, const Bosons& gradient) {
-    std::vector<double> all = controls(model, fields, gradient);
-    for (const ModeOfX mode : modes_of_x(fields, gradient)) all.push_back(mode.D);
+/// The controls of f, and then D(p) and E(p) of each mode. E is averaged over its walls.
+std::vector<double> all_controls(const Filters& filters, const Bosons& fields,
+                                 const Bosons& gradient, int walls = 1) {
+    std::vector<double> all = controls(filters, fields, gradient);
+    const std::size_t first = all.size();
+    all.resize(first + 2 * fields.lattice->size[dir_t]);
+    for (int number = 0; number < walls; ++number) {
+        double* sum = &all[first];
+        for (const ModeOfX mode : modes_of_x(filters, fields, gradient, number)) {
+            *sum++ += mode.D / walls;
+            *sum++ += mode.E / walls;
+        }
+    }
     return all;
+}
+
+std::vector<double> all_controls(const Model& model, const Bosons& fields, const Bosons& gradient) {
+    return all_controls(make_filters(*fields.lattice, model), fields, gradient);
 }
 
 std::vector<double> sampled_controls(Tracer& tracer, const Bosons& fields, int number) {
@@ -36,7 +49,7 @@ TEST_CASE("the exact controls are the reference values", "[mpi]") {
         const StoredConfiguration stored = stored_configuration(name + ".h5");
         Bosons gradient;
         exact_trace_and_gradient(stored.model, stored.fields, gradient);
-        std::vector<double> found = controls(stored.model, stored.fields, gradient);
+        std::vector<double> found = all_controls(stored.model, stored.fields, gradient);
         found.insert(found.begin(), bosonic_mass_derivative(stored.model, stored.fields));
         std::string label, discretisation;
         row >> label >> discretisation;
@@ -55,7 +68,8 @@ TEST_CASE("each control is F . G less the divergence of F") {
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, size);
     const Model model = make_model(size, 10, 3);
     const Bosons fields = rough_configuration(lattice, 0.3, 1), zero = make_bosons(lattice);
-    const std::vector<double> at_zero = all_controls(model, fields, zero);
+    const Filters filters = make_filters(lattice, model);
+    const std::vector<double> at_zero = all_controls(filters, fields, zero, size[dir_t]);
     const double step = 1e-4;
     std::vector<double> divergence(at_zero.size());
     for (std::size_t j = 0; j < fields.data.size(); ++j)
@@ -64,12 +78,12 @@ TEST_CASE("each control is F . G less the divergence of F") {
             Bosons moved = fields, unit = zero;
             moved.data[j] += shift;
             unit.data[j] = 1;
-            const std::vector<double> with = all_controls(model, moved, unit);
-            const std::vector<double> without = all_controls(model, moved, zero);
+            const std::vector<double> with = all_controls(filters, moved, unit);
+            const std::vector<double> without = all_controls(filters, moved, zero);
             for (std::size_t k = 0; k < with.size(); ++k)
                 divergence[k] += (with[k] - without[k]) / (2 * shift);
         }
-    REQUIRE(at_zero.size() == control_names().size() + size[dir_t]);
+    REQUIRE(at_zero.size() == control_names().size() + 2 * size[dir_t]);
     for (std::size_t k = 0; k < at_zero.size(); ++k)
         CHECK(relative_error(-at_zero[k], divergence[k]) < 1e-6);
 }
@@ -83,16 +97,38 @@ TEST_CASE("a plane wave in x has one mode", "[mpi]") {
         fields.site(n)[field_x] = 0.5 * std::cos(angle);
         fields.site(n)[field_x + 1] = 0.5 * std::sin(angle);
     }
-    const std::vector<ModeOfX> modes = modes_of_x(fields, fields);
+    const std::vector<ModeOfX> modes =
+        modes_of_x(make_filters(lattice, make_model(size, 10, 3)), fields, fields, 1);
     for (int k = 0; k < 8; ++k) {
         CHECK(std::abs(modes[k].x2 - (k == 3 ? 10 : 0)) < 1e-12);
         CHECK(std::abs(modes[k].D - (k == 3 ? 4 : -1)) < 1e-12);
     }
 }
 
+// With the bosonic force alone, A H is x itself, up to the accuracy of the scalar inverse.
+TEST_CASE("E takes the fluctuation of x out of its modes", "[mpi]") {
+    const Extent size{12, 6};
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, size);
+    const Model model = make_model(size, 1e6, 3, "staggered");
+    const Filters filters = make_filters(lattice, model);
+    const auto rest = [&](const Bosons& fields) {
+        Bosons gradient = make_bosons(lattice);
+        add_bosonic_gradient(model, fields, 1, gradient);
+        return modes_of_x(filters, fields, gradient, 1);
+    };
+    Bosons fields = rough_configuration(lattice, 0.2, 1);
+    const std::vector<ModeOfX> with_x = rest(fields);
+    for (std::int64_t n = 0; n < lattice.local_volume; ++n)
+        std::fill_n(fields.site(n) + field_x, 2, 0);
+    const std::vector<ModeOfX> without_x = rest(fields);
+    for (int k = 0; k < size[dir_t]; ++k)
+        CHECK(std::abs(with_x[k].x2 - with_x[k].E + without_x[k].E) < 1e-5 * with_x[k].x2);
+}
+
 TEST_CASE("the sampled controls are unbiased") {
     const std::string name = GENERATE("smalln1", "stagsmalln1");
-    const Subtraction subtract = GENERATE(Subtraction::automatic, Subtraction::none);
+    const Subtraction subtract =
+        GENERATE(Subtraction::automatic, Subtraction::quick, Subtraction::none);
     const StoredConfiguration stored = stored_configuration(name + ".h5");
     Bosons gradient;
     exact_trace_and_gradient(stored.model, stored.fields, gradient);
@@ -103,8 +139,9 @@ TEST_CASE("the sampled controls are unbiased") {
 
     TraceMethod method{.subtract = subtract, .rule = {8}, .seed = check_seed()};
     method.solver.stop.res = 1e-5;
+    method.solves_to_noise = subtract == Subtraction::quick;
     Tracer tracer = make_tracer(*stored.lattice, stored.model, method);
-    std::vector<Moments> found(control_names().size() + 2);
+    std::vector<Moments> found(control_names().size() + 4);
     for (int number = 1; number <= 200; ++number) {
         const std::vector<double> sample = sampled_controls(tracer, stored.fields, number);
         for (std::size_t k = 0; k < found.size(); ++k) add_sample(found[k], sample[k]);
@@ -123,7 +160,7 @@ TEST_CASE("the sampled controls do not depend on the grid, the groups or the thr
     const auto measured = [&](MPI_Comm world, Layout layout, int threads) {
         omp_set_num_threads(threads);
         const Lattice lattice = make_lattice(world, size, layout);
-        Tracer tracer = make_tracer(lattice, model, {.rule = {2}});
+        Tracer tracer = make_tracer(lattice, model, {.subtract = Subtraction::quick, .rule = {2}});
         const std::vector<double> all =
             sampled_controls(tracer, rough_configuration(lattice, 0.05, 1), 3);
         omp_set_num_threads(1);

@@ -28,8 +28,9 @@ struct PhasePoint {
 PhasePoint phase_point(const Lattice& lattice, const std::string& lines) {
     Dynamics dynamics = dynamics_with(lattice, make_model(lattice.size, 30, 3), lines);
     const ChainState chain = thermalised_chain(lattice, dynamics, 0);
-    const double eta_squared = draw_pseudofermion(dynamics.fermion, chain.fields, chain.spectrum,
-                                                  dynamics.heat_bath, dynamics.hmc.action.stop, {8});
+    const double eta_squared =
+        draw_pseudofermion(dynamics.fermion, chain.fields, chain.spectrum, dynamics.heat_bath,
+                           dynamics.hmc.action.stop, {8});
     return {dynamics, start_motion(dynamics.kinetics, chain.fields, some_stream), eta_squared};
 }
 
@@ -301,8 +302,8 @@ TEST_CASE("a trajectory that fails is rejected, and names its cause", "[mpi]") {
 
 TEST_CASE("dH is right for a proposal outside the range") {
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, odd_size);
-    Dynamics dynamics =
-        dynamics_with(lattice, make_model(odd_size, 10, 3), "nstep 10\nforce_res 1e-8\nrange 1e-5 100");
+    Dynamics dynamics = dynamics_with(lattice, make_model(odd_size, 10, 3),
+                                      "nstep 10\nforce_res 1e-8\nrange 1e-5 100");
     ChainState wide = start_chain(dynamics, vacuum_configuration(lattice), 1, 0);
     wide.tuning.seen = {0.05, 10};
     ChainState narrow = wide;
@@ -320,7 +321,8 @@ TEST_CASE("a range that the input leaves open follows the spectrum, also after t
     chain.tuning.range = {0.8, 1.2};
     for (int k = 0; k < 10; ++k) {
         advance_chain(dynamics, chain, false);
-        CHECK(covers(chain.tuning.range, measure_spectrum(dynamics.fermion, chain.fields, 1000, {})));
+        CHECK(
+            covers(chain.tuning.range, measure_spectrum(dynamics.fermion, chain.fields, 1000, {})));
     }
     CHECK(chain.spectrum.lo < 0.8);
 }

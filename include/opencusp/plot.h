@@ -11,14 +11,15 @@
 
 namespace opencusp {
 
-enum class Style { points, line, dashed, histogram };
+/// A band is shaded from y - error to y + error.
+enum class Style { points, line, dashed, histogram, band };
 
 struct Series {
     std::string label;  ///< empty: not in the key
     Style style = Style::points;
     std::vector<double> x{};
     std::vector<double> y{};      ///< points that are not finite are left out
-    std::vector<double> error{};  ///< of y, for Style::points; may be empty
+    std::vector<double> error{};  ///< of y, for points and bands; may be empty
     int colour = -1;              ///< 0 to 6, 7 is black; by default the place in the panel
 };
 

@@ -31,8 +31,8 @@ struct Run {
     std::uint64_t stream = 0;
     std::uint64_t given_seed = 1;
 
-    /// For the `TraceMethod`. `for_each_ensemble` turns it off in a run that repeats release 1.0.0.
-    bool may_choose_second_order = true;
+    /// Keeps to the methods of release 1.0.0. `for_each_ensemble` sets it for the stream 0.
+    bool repeats_first_release = false;
 };
 
 /// [Run name], [Log and data directories], [Lattice parameters], [Random number generator].

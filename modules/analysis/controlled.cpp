@@ -20,7 +20,7 @@ bool all_have(const AnalysisPoint& point, const std::string& column) {
     });
 }
 
-bool lacks_E(const ReplicaTables& replica) {
+bool lacks_E(const Replica& replica) {
     return !replica.resolved.empty() && !has_column(replica.modes->table, "E");
 }
 
@@ -65,10 +65,7 @@ std::vector<Control> mode_controls(const AnalysisPoint& point, int k) {
         return finite_column(point, &Replica::controls, name, &Replica::resolved);
     };
     if (std::ranges::none_of(point.replicas, lacks_E)) {
-        controls[0].guess = 0;
-        if (getenv("ED")) controls.push_back({folded_mode(point, "E", k), 1}); else
         controls = {{folded_mode(point, "E", k), 1}};
-        if (getenv("EC")) for (auto w : split_words(getenv("EC"))) controls.push_back({column(std::string(w).c_str())});
         return controls;
     }
     if (all_have(point, "z2"))

@@ -34,7 +34,8 @@ QVector unit_z(const QVector& q) {
 PaddedField smoothed_q(const Bosons& fields) {
     const Lattice& lattice = *fields.lattice;
     PaddedField q = make_padded(lattice, q_width);
-    for_each_site(lattice, [&](int t, int s) { add_to_q(load_q(fields.site(t, s)), q.site(t, s)); });
+    for_each_site(lattice,
+                  [&](int t, int s) { add_to_q(load_q(fields.site(t, s)), q.site(t, s)); });
     for (int step = 0; step < 2; ++step) {
         fill_frame(q);
         const PaddedField old = q;

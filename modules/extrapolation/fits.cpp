@@ -23,6 +23,17 @@ std::optional<LinearFit> fit_couplings(const Spacing& spacing, int order, double
     return fit_linear(data);
 }
 
+double beyond_two_loops(const Spacing& spacing, const CuspValue& value) {
+    return value.f - two_loop_cusp_anomaly(spacing.loops, value.run.model.g);
+}
+
+std::optional<LinearFit> fit_rest(const Spacing& spacing) {
+    if (spacing.values.size() < 3 || std::isnan(spacing.loops.f2)) return {};
+    return fit_linear(list_of(spacing.values, [&](const CuspValue& value) {
+        return Datum{rest_terms(value.run.model.g), beyond_two_loops(spacing, value), value.error};
+    }));
+}
+
 std::optional<LinearFit> fit_limit(const std::vector<const Spacing*>& spacings, int order,
                                    double g_min) {
     std::vector<Datum> data;
@@ -101,6 +112,10 @@ std::vector<double> coupling_terms(double g, int order) {
     return terms;
 }
 
+std::vector<double> rest_terms(double g) {
+    return {1 / (g * g), 1 / (g * g * g)};
+}
+
 std::vector<double> spacing_terms(double Ns) {
     return {1, 1 / (Ns * Ns), std::log(Ns) / (Ns * Ns)};
 }
@@ -111,6 +126,7 @@ void extrapolate(Extrapolation& lattices) {
     std::vector<const Spacing*> used;
     for (Spacing& spacing : lattices.spacings) {
         spacing.fit = fit_couplings(spacing, order, g_min);
+        spacing.rest = fit_rest(spacing);
         if (!spacing.fit) continue;
         if (spacing.size[dir_s] >= Ns_min) used.push_back(&spacing);
         if (spacing.fit->Q < least_Q)
@@ -141,6 +157,17 @@ double limit_error(const Extrapolation& lattices) {
     if (!lattices.limit) return NAN;
     const double systematic = systematic_error(lattices.truncation);
     return std::hypot(parameter_error(*lattices.limit, 0), std::isnan(systematic) ? 0 : systematic);
+}
+
+std::optional<double> controlled_from(const Extrapolation& lattices) {
+    std::map<double, bool> strays;
+    for (const Spacing& spacing : lattices.spacings)
+        for (const CuspValue& value : spacing.values)
+            strays[value.run.model.g] |=
+                !(std::abs(beyond_two_loops(spacing, value)) <= tolerated_rest + 2 * value.error);
+    std::optional<double> least;
+    for (auto at = strays.rbegin(); at != strays.rend() && !at->second; ++at) least = at->first;
+    return least;
 }
 
 double one_loop_limit(Extent size, double Lm) {

@@ -17,9 +17,10 @@ struct FitChoices {
 struct Spacing {
     Extent size{};
     Model model;
-    CuspValues values{};             ///< by g
-    Loops loops{};                   ///< to compare with; no fit sees them
-    std::optional<LinearFit> fit{};  ///< f - 4g = f1 + f2 / g + ...
+    CuspValues values{};              ///< by g
+    Loops loops{};                    ///< to compare with; only `rest` sees them
+    std::optional<LinearFit> fit{};   ///< f - 4g = f1 + f2 / g + ...
+    std::optional<LinearFit> rest{};  ///< f less two loops = f3 / g^2 + f4 / g^3, at all g
 };
 
 /// The errors of the limit from cutting off its two series (doc/scan.md).
@@ -46,6 +47,7 @@ struct Extrapolation {
 };
 
 std::vector<double> coupling_terms(double g, int order);
+std::vector<double> rest_terms(double g);
 std::vector<double> spacing_terms(double Ns);
 
 /// Fills in all that follows from the values.
@@ -53,6 +55,11 @@ void extrapolate(Extrapolation& lattices);
 
 /// The statistical and the systematic error together, or the first if the second is unknown.
 double limit_error(const Extrapolation& lattices);
+
+/// The least g from which on no point is further from two loops than `tolerated_rest` and two of
+/// its errors. Nothing if even the largest g has such a point.
+std::optional<double> controlled_from(const Extrapolation& lattices);
+constexpr double tolerated_rest = 0.01;
 
 /// The f1 of perturbation theory at zero spacing, in the box of this lattice.
 double one_loop_limit(Extent size, double Lm);

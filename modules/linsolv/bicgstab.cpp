@@ -49,9 +49,9 @@ std::pair<double, Complex> full_step(Complex alpha, Complex omega, Complex beta,
                                      BicgstabVectors& w) {
     const auto total = sweep_and_sum<float, 3>(
         *w.r.lattice,
-        [Pp = registers(w.Pp), Pr = registers(w.Pr), alpha = Factor(alpha), omega = Factor(omega), beta = Factor(beta), b = registers(w.b),
-         t = registers(w.t), v = registers(w.v), x = registers(w.x), r = registers(w.r),
-         p = registers(w.p)](std::int64_t k, auto* sum) {
+        [Pp = registers(w.Pp), Pr = registers(w.Pr), alpha = Factor(alpha), omega = Factor(omega),
+         beta = Factor(beta), b = registers(w.b), t = registers(w.t), v = registers(w.v),
+         x = registers(w.x), r = registers(w.r), p = registers(w.p)](std::int64_t k, auto* sum) {
             const auto next_r = r[k] - omega * t[k];
             x[k] += alpha * Pp[k] + omega * Pr[k];
             p[k] = next_r + beta * (p[k] - omega * v[k]);

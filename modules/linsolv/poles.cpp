@@ -132,8 +132,10 @@ SolveReport add_poles(const MixedOperator& Q, const SplitSource<double>& b,
     PoleSolve<float> second{rounded(cg)};
     for (const auto& [pole, p, zeta, zeta_ratio] : first.active) {
         const auto rest = rests.try_emplace(pole.sum, *b.over_S.lattice, spinor_width).first;
-        second.active.push_back(
-            {{pole.shift, pole.weight, &rest->second, pole.leverage}, rounded(p), zeta, zeta_ratio});
+        second.active.push_back({{pole.shift, pole.weight, &rest->second, pole.leverage},
+                                 rounded(p),
+                                 zeta,
+                                 zeta_ratio});
     }
     first = {};
     const SolveReport whole = iterate_poles(Q.single, stop, second, always);

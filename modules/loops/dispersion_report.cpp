@@ -58,25 +58,23 @@ std::vector<std::string> dispersion_summary(const DispersionResults& results) {
 }
 
 Plot dispersion_plot(const std::string& name, const DispersionResults& results) {
-    Plot plot{format("%s: dispersion relations at one loop, %s", name.c_str(),
-                     operator_text(results.model).c_str())};
     const std::vector<double> momenta(dispersion_momenta.begin(), dispersion_momenta.end());
-    for (std::size_t e = 0; e < relations.size(); ++e) {
-        const auto label = [&](const std::string& text) { return e == 0 ? text : ""; };
-        const auto points = [&](const std::string& text, const Dispersion& delta, int colour) {
-            return Series{label(text), Style::points, momenta, {delta[e].begin(), delta[e].end()},
-                          {},          colour};
-        };
-        const Series theory = curve(
-            label("string theory"), Style::line, black, 40,
-            [&](int k) { return momenta.back() * k / 40; }, relations[e].string_delta);
-        plot.panels.push_back(
-            {{e + 1 == relations.size() ? "p = 2 k / m" : "", false, -0.05, momenta.back() + 0.05},
-             {format("delta(p), %s", relations[e].name)},
-             {theory, points(format("lattice, m = %g", results.model.m), results.at_m, red),
-              points("lattice, m -> 0", results.limit, blue)}});
+    Panel panel{{"momentum p = 2 k / m", false, -0.05, momenta.back() + 0.05},
+                {"delta(p), the one-loop term of the energy squared"}};
+    const auto add = [&](const std::string& label, Style style, const Dispersion& delta, int e) {
+        panel.series.push_back({label, style, momenta, {delta[e].begin(), delta[e].end()}, {}, e});
+    };
+    for (int e = 0; e < std::ssize(relations); ++e)
+        add(format("%s, m -> 0", relations[e].name), Style::points, results.limit, e);
+    for (int e = 0; e < std::ssize(relations); ++e) {
+        add(e == 0 ? format("at m = %g", results.model.m) : "", Style::dashed, results.at_m, e);
+        panel.series.push_back(curve(
+            e == 0 ? "string theory" : "", Style::line, black, 40,
+            [&](int k) { return momenta.back() * k / 40; }, relations[e].string_delta));
     }
-    return plot;
+    return {
+        format("%s: dispersion relations, %s", name.c_str(), operator_text(results.model).c_str()),
+        {panel}};
 }
 
 }  // namespace opencusp

@@ -23,6 +23,13 @@ Series level(const std::string& label, Style style, int colour, const Axis& x, d
 Series curve(const std::string& label, Style style, int colour, int steps,
              const std::function<double(int)>& x_at, const std::function<double(double)>& y);
 
+/// The least and the largest y, errors included.
+std::pair<double, double> vertical_extent(std::span<const Series> all);
+
+/// Adds a curve that the panel's other series are to be compared with. If it would squeeze them
+/// into less than half of the height, the axis keeps to them, and the key says where the curve is.
+void add_reference(Panel& panel, Series reference);
+
 /// A logarithmic axis that holds all points of the series, and their errors, with some room.
 Axis logarithmic_y_axis(const std::string& label, const std::vector<Series>& series);
 

@@ -70,13 +70,16 @@ std::string series_style(const Series& series, int place, bool logarithmic) {
             style =
                 format("%s pt %d ps %g",
                        series.error.empty() ? "1:2 with points" : "1:2:3 with yerrorbars lw 1.5",
-                       point_types[colour % point_types.size()], dense ? 0.4 : 1.0);
+                       point_types[colour % point_types.size()], dense ? 0.4 : 1.2);
             break;
         case Style::line:
             style = dense ? "1:2 with lines lw 1.2" : "1:2 with lines lw 2";
             break;
         case Style::dashed:
             style = "1:2 with lines lw 1.5 dt 2";
+            break;
+        case Style::band:
+            style = "1:($2 - $3):($2 + $3) with filledcurves fs transparent solid 0.2 noborder";
             break;
         case Style::histogram:
             style = logarithmic ? "1:($2 > 0 ? $2 : 1/0) with boxes" : "1:2 with boxes";
@@ -122,11 +125,12 @@ PlotFiles plot_files(const std::string& name, const Plot& plot, PlotFormat kind)
     PlotFiles files{format("%sset encoding utf8\n", script_signature), ""};
     files.script +=
         format("set terminal %s size 900,%zu noenhanced font 'sans,%d' background 'white'\n",
-               svg ? "svg" : "pngcairo", panels == 1 ? 600 : 140 + 280 * panels, svg ? 15 : 12);
+               svg ? "svg" : "pngcairo", panels == 1 ? 660 : 140 + 280 * panels,
+               (svg ? 15 : 12) + (panels == 1 ? 2 : 0));
     files.script += "set output " + gnuplot_path(picture_path(name, kind)) + "\n";
     files.script +=
         "set key above Left reverse samplen 2 width 1\nset grid lt 1 lw 0.5 lc rgb '#e4e4e4'\n"
-        "set lmargin 13\nset rmargin 4\nset format '%g'\n";
+        "set lmargin 13\nset rmargin 4\nset format '%.10g'\n";
     files.script += format("set multiplot layout %zu,1 title %s . \"\\n \"\n", panels,
                            gnuplot_string(plot.title).c_str());
     int block = 0;

@@ -6,6 +6,17 @@
 
 namespace opencusp {
 
+std::pair<double, double> vertical_extent(std::span<const Series> all) {
+    double low = INFINITY, high = -INFINITY;
+    for (const Series& series : all)
+        for (std::size_t k = 0; k < series.y.size(); ++k) {
+            const double error = series.error.empty() ? 0 : std::fmax(series.error[k], 0);
+            low = std::fmin(low, series.y[k] - error);
+            high = std::fmax(high, series.y[k] + error);
+        }
+    return {low, high};
+}
+
 Series empty_series(const std::string& label, Style style, int colour) {
     return {.label = label, .style = style, .colour = colour};
 }
@@ -40,6 +51,19 @@ Series histogram(const std::string& label, std::span<const double> samples, doub
     for (int k = 0; k < bins; k++)
         add_point(series, low + (k + 0.5) * width, counts[k] / norm, std::sqrt(counts[k]) / norm);
     return series;
+}
+
+void add_reference(Panel& panel, Series reference) {
+    const auto [low, high] = vertical_extent(panel.series);
+    const auto [from, to] = vertical_extent({&reference, 1});
+    const double height = high - low;
+    if (height > 0 && std::max(high, to) - std::min(low, from) > 2 * height) {
+        panel.y.low = low - 0.06 * height;
+        panel.y.high = high + 0.06 * height;
+        if (from > high || to < low)
+            reference.label += format(": near %.3g, off the scale", (from + to) / 2);
+    }
+    panel.series.push_back(std::move(reference));
 }
 
 Axis logarithmic_y_axis(const std::string& label, const std::vector<Series>& series) {

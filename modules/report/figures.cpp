@@ -118,6 +118,31 @@ Plot autocorrelation_plot(const PointResults& results, double S) {
     return plot;
 }
 
+/// The mean of the configurations so far, with the replicas one after another.
+Plot running_plot(const PointResults& results) {
+    const Average* const f = find_average(results, "f");
+    if (f == nullptr) return {};
+    const std::vector<double> fluctuations = all_values(f->named.observable.fluctuations);
+    const auto count = static_cast<double>(fluctuations.size());
+    const auto [value, error] = std::pair{f->estimate.value, f->estimate.error};
+    const Axis used{"configurations used", false, 0, count};
+    Series band = empty_series("its error", Style::band, blue);
+    Series mean = empty_series("running mean, ending at " + value_with_error(value, error),
+                               Style::line, blue);
+    double sum = 0;
+    for (std::size_t k = 1; k <= fluctuations.size(); k++) {
+        sum += fluctuations[k - 1];
+        if (20.0 * k < count || (fluctuations.size() - k) % (1 + fluctuations.size() / 500) != 0)
+            continue;
+        add_point(mean, k, value + sum / k);
+        add_point(band, k, value + sum / k, error * std::sqrt(count / k));
+    }
+    Panel panel{used, {"f"}, {mean, band}};
+    if (const double loops = predicted_value(results, "f"); !std::isnan(loops))
+        add_reference(panel, level("two loops on this lattice", Style::dashed, black, used, loops));
+    return {"", {panel}};
+}
+
 Plot mass_plot(const AnalysisPoint& point, const PointResults& results, const std::string& field) {
     const Channel* channel = find_channel(results, field);
     if (channel == nullptr) return {};
@@ -146,23 +171,25 @@ Plot mass_plot(const AnalysisPoint& point, const PointResults& results, const st
         panel.y.low = std::max(0.0, M - margin);
         panel.y.high = std::min(2 * std::max(tree, M), M + margin + 1e-6 * M);
         panel.series.push_back({"plateau " + value_with_error(M, error),
-                                Style::line,
-                                {left, right, right, left, left},
-                                {M - error, M - error, M + error, M + error, M - error},
-                                {},
+                                Style::band,
+                                {left, right},
+                                {M, M},
+                                {error, error},
                                 red});
     }
-    return {"", {{distance, {"correlator of " + label}, {correlator}}, panel}};
+    Axis size = logarithmic_y_axis("correlator of " + label, {correlator});
+    size.logarithmic = size.low.has_value();
+    if (size.logarithmic && std::ranges::min(correlator.y) <= 0) size.label += ", where positive";
+    return {"", {{distance, size, {correlator}}, panel}};
 }
 
 }  // namespace
 
 NamedPlots point_plots(const AnalysisPoint& point, const PointResults& results) {
-    const std::optional<CuspValue> entry = cusp_value(point, results);
     NamedPlots plots{{"history", history_plot(point)},
                      {"autocorrelation", autocorrelation_plot(results, point.options.S)},
                      {"mass", mass_plot(point, results, "x")},
-                     {"f", entry ? coupling_plot({*entry}) : Plot{}}};
+                     {"f", running_plot(results)}};
     for (const std::string field : {"lnz", "theta", "eta"})
         plots["mass-" + field] = mass_plot(point, results, field);
     for (auto& [kind, plot] : plots)

@@ -29,10 +29,13 @@ Parameters results_parameters(const AnalysisPoint& point, const PointResults& re
 
 std::string results_table(const AnalysisPoint& point, const PointResults& results);
 std::string slices_table(const AnalysisPoint& point, const PointResults& results);
-std::string summary_text(const AnalysisPoint& point, const PointResults& results);
 NamedPlots point_plots(const AnalysisPoint& point, const PointResults& results);
 
-// ---- scan_summary.cpp and scan_figures.cpp: several points
+/// For the log, and the main results alone for the terminal.
+std::string summary_text(const AnalysisPoint& point, const PointResults& results);
+std::string brief_text(const AnalysisPoint& point, const PointResults& results);
+
+// ---- scan_summary.cpp, comparison_figures.cpp and scan_figures.cpp: several points
 
 /// `operator_text`, or the name of the default.
 std::string operator_name(const Model& model);
@@ -40,7 +43,14 @@ std::string operator_name(const Model& model);
 /// For the column `discretisation`: its place in the list that the header has.
 double discretisation_number(const Parameters& parameters, const Model& model);
 
-/// Of cusp-analyse.
+/// f - 4g against x(the point).
+Series cusp_points(const std::string& label, int colour, const CuspValues& values,
+                   const std::function<double(const Model&)>& x);
+
+/// String theory's exact f - 4g.
+double string_remainder(double g);
+
+/// Of cusp-analyse. A plot has no panels if the points do not differ along its axis.
 std::string scan_table(const CuspValues& values);
 std::string scan_text(const CuspValues& values);
 Plot coupling_plot(const CuspValues& values);

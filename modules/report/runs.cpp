@@ -86,7 +86,9 @@ ChangedFiles write_results(const AnalysisPoint& point, const PointResults& resul
         warnings.insert(warnings.begin(), results.warnings.begin(), results.warnings.end());
         std::string text = summary_text(point, results);
         for (const std::string& warning : warnings) text += "warning: " + warning + "\n";
-        replace_file(run.log_dir + "/" + run.name + ".analyse.log", text);
+        const std::string path = run.log_dir + "/" + run.name + ".analyse.log";
+        replace_file(path, text);
+        changed.made.push_back(path);
     };
     make_directory(run.log_dir);
     return renew_results(files, point_plots(point, results),
@@ -124,7 +126,7 @@ void analyse_runs(const Arguments& arguments) {
     CuspValues scan;
     for (std::size_t k = 0; k < points.size(); k++) {
         if (k > 0) std::puts("");
-        std::fputs(summary_text(points[k], results[k]).c_str(), stdout);
+        std::fputs(brief_text(points[k], results[k]).c_str(), stdout);
         print_changes(write_results(points[k], results[k]), "  ");
         if (const auto value = cusp_value(points[k], results[k])) scan.push_back(*value);
     }

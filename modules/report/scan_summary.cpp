@@ -132,6 +132,20 @@ std::string coupling_text(const Extrapolation& lattices) {
     return text;
 }
 
+std::string rest_text(const Extrapolation& lattices) {
+    std::string text;
+    for (const Spacing& spacing : lattices.spacings)
+        if (const std::optional<LinearFit>& rest = spacing.rest)
+            text += format("  N = %-4df3 %s, f4 %s, %s\n", spacing.size[dir_s],
+                           parameter_text(*rest, 0).c_str(), parameter_text(*rest, 1).c_str(),
+                           quality_text(*rest).c_str());
+    if (text.empty()) return "";
+    if (const std::optional<double> g = controlled_from(lattices))
+        text += format("  From g = %g up, no point is seen to lie more than %g from two loops.\n",
+                       *g, tolerated_rest);
+    return "\n  Fits of f less two loops = f3 / g^2 + f4 / g^3, at all g:\n" + text;
+}
+
 std::string limit_text(const Extrapolation& lattices) {
     std::string text = "\n";
     if (lattices.limit) {
@@ -252,14 +266,17 @@ std::vector<ResultFile> extrapolation_tables(const Run& run, const Parameters& p
     for (const Extrapolation& lattices : all) {
         const Spacing& first = lattices.spacings.front();
         const double number = discretisation_number(parameters, first.model);
-        for (const auto& [size, model, its_values, loops, fit] : lattices.spacings) {
+        for (const auto& [size, model, its_values, loops, fit, rest] : lattices.spacings) {
             extend(values, its_values);
             const NamedRow row{{{"Nt", size[dir_t]},
                                 {"Ns", size[dir_s]},
                                 {"discretisation", number},
                                 {"f1_loops", loops.f1},
                                 {"f2_loops", loops.f2}}};
-            if (fit) fits.push_back(with_fit(row, *fit, {"f1", "f2", "f3", "f4", "f5"}));
+            if (!fit) continue;
+            fits.push_back(with_fit(row, *fit, {"f1", "f2", "f3", "f4", "f5"}));
+            extend(fits.back().cells, {{"rest", rest ? rest->parameters[0] : NAN},
+                                       {"rest_error", rest ? parameter_error(*rest, 0) : NAN}});
         }
         if (!lattices.limit) continue;
         const NamedRow row{{{"discretisation", number},
@@ -282,7 +299,7 @@ std::string extrapolation_text(const Extrapolation& lattices) {
     const Model& model = lattices.spacings.front().model;
     return format("\n%s, Lm = %g\n", discretisation_of(model).name.c_str(), model.Lm) +
            values_text(lattices) + masses_text(lattices) + coupling_text(lattices) +
-           limit_text(lattices) + f2_text(lattices);
+           rest_text(lattices) + limit_text(lattices) + f2_text(lattices);
 }
 
 }  // namespace opencusp

@@ -64,7 +64,7 @@ std::string one_loop_text(const PointResults& results) {
     std::string text;
     const Average* z2 = find_average(results, "z2");
     if (z2 == nullptr) z2 = find_average(results, "traj_z2");
-    if (z2 != nullptr && results.loops) text += "  " + z2->named.name + ": " + compared(*z2) + "\n";
+    if (z2 != nullptr) text += "  " + z2->named.name + ": " + compared(*z2) + "\n";
     for (const Channel& channel : results.channels) {
         const char* field = channel.field.c_str();
         if (const Average* mass = find_average(results, "mass_" + channel.field))
@@ -75,11 +75,22 @@ std::string one_loop_text(const PointResults& results) {
             text += format("  no mass of %s: its correlator gives no effective mass at t = %d\n",
                            field, channel.first);
     }
-    if (!results.channels.empty())
-        text += "  these masses are means of effective masses over those t, and not poles\n";
     if (!results.why_no_loops.empty())
         text += "  no predictions from cusp-loops: " + results.why_no_loops + "\n";
     return text;
+}
+
+std::string heading(const AnalysisPoint& point) {
+    return point.run.name + ": " + point_title(point.run, point.mu) + "\n" +
+           (point.replicas.size() > 1 ? "  replicas: " + all_replicas(point) + "\n" : "");
+}
+
+std::string unused_text(const AnalysisPoint& point) {
+    const bool has_controls = std::ranges::any_of(
+        point.replicas, [](const Replica& replica) { return replica.controls != nullptr; });
+    if (!has_controls || has_numbers(point, &Replica::controlled) || has_true_action(point))
+        return "";
+    return "  the controls and the modes are not used: they need the true action or its weights\n";
 }
 
 }  // namespace
@@ -155,8 +166,7 @@ std::string slices_table(const AnalysisPoint& point, const PointResults& results
 }
 
 std::string summary_text(const AnalysisPoint& point, const PointResults& results) {
-    std::string text = point.run.name + ": " + point_title(point.run, point.mu) + "\n";
-    if (point.replicas.size() > 1) text += "  replicas: " + all_replicas(point) + "\n";
+    std::string text = heading(point);
     text += format("\n  %-16s %-20s %-12s %s\n", "observable", "value", "tau_int", "count");
     for (const Average& entry : results.averages) {
         const Estimate& estimate = entry.estimate;
@@ -169,15 +179,29 @@ std::string summary_text(const AnalysisPoint& point, const PointResults& results
     if (const auto entry = cusp_value(point, results))
         text += cusp_text(*entry) + budget_text(results.budget);
     text += one_loop_text(results);
+    if (!results.channels.empty())
+        text += "  these masses are means of effective masses over those t, and not poles\n";
     if (!results.controlled.empty())
         text += "  controls are subtracted from " + join(results.controlled, ", ") + "\n";
-    if (!has_numbers(point, &Replica::controlled) && !has_true_action(point) &&
-        std::ranges::any_of(point.replicas,
-                            [](const Replica& replica) { return replica.controls != nullptr; }))
-        text +=
-            "  the controls and the modes are not used: they need the true action or its weights\n";
-    return text + "  sign of the Pfaffian: " + results.sign +
+    return text + unused_text(point) + "  sign of the Pfaffian: " + results.sign +
            "; reweighting: " + results.reweighting + "\n";
+}
+
+std::string brief_text(const AnalysisPoint& point, const PointResults& results) {
+    std::string text = heading(point);
+    const Average* first = find_average(results, "f");
+    if (first == nullptr) first = find_average(results, "trace");
+    if (first != nullptr) {
+        const Estimate& estimate = first->estimate;
+        text += format("  %s: %s from %td configurations", first->named.name.c_str(),
+                       value_with_error(estimate.value, estimate.error).c_str(), estimate.count);
+        if (const double loops = predicted_value(results, first->named.name); !std::isnan(loops))
+            text += format("; two loops on this lattice %.4f", loops);
+        text += "\n";
+    }
+    text += one_loop_text(results) + unused_text(point);
+    if (results.reweighting != "none") text += "  reweighting: " + results.reweighting + "\n";
+    return text;
 }
 
 }  // namespace opencusp

@@ -83,7 +83,8 @@ void keep_defaults(Job& job, const ConfigurationInfo& info, HmcParameters& hmc) 
     const std::string stored = attribute_text(integrator->second);
     if (hmc.other_default && stored == integrator_name(hmc.other_default->integrator)) {
         hmc = HmcParameters(*hmc.other_default);
-        log_line(job.log, "The run keeps its integrator %s, and the defaults that go with it", stored.c_str());
+        log_line(job.log, "The run keeps its integrator %s, and the defaults that go with it",
+                 stored.c_str());
     }
     // Release 1.0.0 did not store it, and had this default on every lattice.
     const double tolerance =
@@ -229,8 +230,7 @@ std::string write_checkpoint(const Job& job, const Claim& claim, const Generatio
     return path;
 }
 
-std::optional<Checkpoint> find_checkpoint(Job& job, Generation& generation,
-                                          ChainRecord& record) {
+std::optional<Checkpoint> find_checkpoint(Job& job, Generation& generation, ChainRecord& record) {
     const Ensemble& ensemble = generation.ensemble;
     const std::vector<int> numbers =
         list_configurations(job.team, ensemble.cnfg_dir, ensemble.name);

@@ -185,8 +185,7 @@ void run_trajectory(Generator& run, Tally& tally) {
     ChainState& chain = run.state.chain;
     const Schedule& schedule = run.generation.schedule;
     const SpectralRange range = chain.tuning.range;
-    if (may_widen_range(run) && needs_wider_range(run))
-        chain.tuning.range = wider_range(chain);
+    if (may_widen_range(run) && needs_wider_range(run)) chain.tuning.range = wider_range(chain);
     const double started = wall_time();
     const Trajectory trajectory = advance_chain(run.dynamics, chain, is_thermalising(run));
     run.state.row = history_row(job.run.model, chain, trajectory);

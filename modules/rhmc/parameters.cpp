@@ -46,7 +46,8 @@ void read_accuracies(const Section& section, Extent size, int nmx, HmcParameters
     hmc.keeps_tolerance = !has_tag(section, "tolerance");
 
     // The errors of a solve and of the force have no common sign, and grow only as the root of that
-    // number. The older integrators keep their stricter defaults, so that their chains stay as they are.
+    // number. The older integrators keep their stricter defaults, so that their chains stay as they
+    // are.
     const bool is_strict = hmc.integrator != Integrator::gauss;
     const double res = tidy(std::min(1e-4 / std::sqrt(modes), 1e-8 * std::sqrt(modes)));
     hmc.action.stop = {read_real(section, "res", {1e-14, 1e-5}, is_strict ? 1e-8 : res), nmx};
@@ -67,8 +68,8 @@ HmcParameters read_hmc_section(Input& input, Extent size, const Model& model,
     hmc.preconditioner = read_switch(section, "preconditioner", true);
     hmc.tau = read_real(section, "tau", {1e-6, 1000}, 1.6);
     hmc.tau_spread = read_real(section, "tau_spread", {0, 0.9}, 0.25);
-    hmc.integrator =
-        static_cast<Integrator>(read_keyword(section, "integrator", integrator_names(), default_integrator));
+    hmc.integrator = static_cast<Integrator>(
+        read_keyword(section, "integrator", integrator_names(), default_integrator));
     hmc.nstep = read_integer(section, "nstep", {0, 1e6}, 0);
     hmc.acceptance = read_real(section, "acceptance", {0.5, 0.99}, 0.87);
     read_momenta(section, model, hmc);

@@ -65,8 +65,7 @@ std::string write_checkpoint(const Job& job, const Claim& claim, const Generatio
 /// The newest checkpoint that can be read; none if the run has no files yet. Bad input if all are
 /// damaged, if it is not this run's, if a parameter has changed that must not, and if there are
 /// files but no -a. `generation` gets the defaults that the run was made with.
-std::optional<Checkpoint> find_checkpoint(Job& job, Generation& generation,
-                                          ChainRecord& record);
+std::optional<Checkpoint> find_checkpoint(Job& job, Generation& generation, ChainRecord& record);
 
 /// The stream that a new chain of this job gets (runs/streams.h). Not collective.
 std::uint64_t first_stream(const Job& job, const Generation& generation);

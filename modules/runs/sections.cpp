@@ -81,7 +81,10 @@ SolverParameters read_solver(Input& input) {
     SolverParameters solver;
     solver.kind = static_cast<SolverKind>(
         read_keyword(section, "solver", {"auto", "bicgstab", "cg"}, "auto"));
-    solver.stop.res = read_real(section, "res", above(0, 0.1), solver.stop.res);
+    if (has_tag(section, "res") && is_automatic(section, "res"))
+        note_setting(section, "res", "auto");
+    else
+        solver.stop.res = read_real(section, "res", above(0, 0.1), solver.stop.res);
     solver.stop.nmx = read_integer(section, "nmx", {1, 1e9}, solver.stop.nmx);
     return solver;
 }

@@ -54,7 +54,7 @@ Run measuring_run(const ReplicaFiles& replica, const std::vector<std::string>& k
     broadcast(comm, stream);
     run.given_seed = run.seed;
     run.stream = stream;
-    run.may_choose_second_order = stream != 0;  // release 1.0.0 did not have it
+    run.repeats_first_release = stream == 0;
     if (stream != 0) run.seed = scrambled(scrambled(run.seed) + stream);
     return run;
 }

@@ -183,7 +183,7 @@ void run_study_job(const Arguments& arguments) {
     const Run run = measuring_run(named_replica(given, ensemble, -1),
                                   {"costs", "scaling", "variances", "gauss"});
     StudyParameters parameters = read_study(input, run.seed);
-    parameters.common.may_choose_second_order = run.may_choose_second_order;
+    parameters.common.may_choose_second_order = !run.repeats_first_release;
     const std::vector<int> numbers = select_configurations(MPI_COMM_WORLD, ensemble);
 
     JobPlan plan;

@@ -342,12 +342,14 @@ Field<double> bubble_gradient(const Background& background, const Insertion& X,
             for (int k = 0; k < count; ++k) {
                 const double* const re = &leg.real[first + k][start];
                 const double* const im = &leg.imaginary[first + k][start];
-                for (int k_t = 0; k_t < Nt; ++k_t) site[k_t * spinor_width + k] = {re[k_t], im[k_t]};
+                for (int k_t = 0; k_t < Nt; ++k_t)
+                    site[k_t * spinor_width + k] = {re[k_t], im[k_t]};
             }
         };
         from_momenta(fft, give, some);
         for (std::int64_t n = 0; n < lattice.local_volume; ++n)
-            for (int k = 0; k < count; ++k) gradient.site(n)[first + k] = 2 * some.site(n)[k].real();
+            for (int k = 0; k < count; ++k)
+                gradient.site(n)[first + k] = 2 * some.site(n)[k].real();
     }
     return gradient;
 }

@@ -86,7 +86,8 @@ std::vector<double> controls(const Filters& filters, const Bosons& fields, const
     });
 
     const Fft& fft = filters.fft;
-    const Smeared Kx_q = smear(fft, fields, filters.Kx), Gamma_q = smear(fft, fields, filters.Gamma);
+    const Smeared Kx_q = smear(fft, fields, filters.Kx),
+                  Gamma_q = smear(fft, fields, filters.Gamma);
     const Smeared Kxx_q = smear(fft, fields, filters.Kx_squared);
     const Smeared w1 = smear(fft, ln_z, filters.Kz), w2 = smear(fft, ln_z, filters.Kz_squared);
 

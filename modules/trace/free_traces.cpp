@@ -58,12 +58,14 @@ void add_exact_parts(Tracer& tracer, Field<double>* subtracted) {
         const auto [BP, BPOP] = first_order_traces(background, dirac, W);
         tracer.exact_part = static_cast<double>(tracer.sampler.probes.n) - tracer.alpha * BP -
                             tracer.beta * (BP - BPOP);
-        if (tracer.gamma != 0) tracer.exact_part -= tracer.gamma * second_order_trace(background, W);
+        if (tracer.gamma != 0)
+            tracer.exact_part -= tracer.gamma * second_order_trace(background, W);
     }
     if (subtracted == nullptr) return;
 
     const auto [alpha, beta] = variation_shares(tracer);
-    const std::vector<double> of_P = trace_weights(background, cell_of(dirac.model).O, background.P);
+    const std::vector<double> of_P =
+        trace_weights(background, cell_of(dirac.model).O, background.P);
     const Lattice& lattice = *tracer.P.fft.lattice;
     *subtracted = beta != 0 ? bubble_gradient(background, W, W)
                             : Field<double>(lattice, static_cast<int>(of_P.size()));

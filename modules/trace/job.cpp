@@ -74,7 +74,8 @@ Measurement exact_measurement(const Model& model, const TraceParameters& paramet
         parameters.method.matrix == TraceOperator::ratio ? exact_trace : exact_normal_trace;
     const double trace = parameters.controls ? exact_trace_and_gradient(model, fields, gradient)
                                              : trace_of(make_dirac(model, fields));
-    return {{{{static_cast<double>(number), trace, 0, 0}}, {}}, format("trace %.15g, exact", trace)};
+    return {{{{static_cast<double>(number), trace, 0, 0}}, {}},
+            format("trace %.15g, exact", trace)};
 }
 
 Measurement sampled_measurement(const Tracer& tracer, const TraceEstimate& estimate) {
@@ -146,8 +147,7 @@ Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
                 ? estimate_trace_and_gradient(tracer, fields, number, gradient, across, observer)
                 : estimate_trace(tracer, fields, number, across, observer);
         Measurement measurement = sampled_measurement(tracer, estimate);
-        if (parameters.controls)
-            add_control_rows(rows, number, fields, gradient, measurement);
+        if (parameters.controls) add_control_rows(rows, number, fields, gradient, measurement);
         return measurement;
     };
     return run_survey(job, ensemble, survey);
@@ -157,12 +157,11 @@ Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
 
 bool trace_ensemble(Supervisor* supervisor, const Arguments& arguments, Input& input,
                     const Run& run, const Ensemble& ensemble) {
-    // Stream 0 repeats release 1.0.0.
-    const Parameters earlier = run.stream == 0
-                                   ? Parameters{{"subtract", "auto"}, {"res", "1e-10"}}
-                                   : continued_header(ranks_of(supervisor), run, "trace").parameters;
+    const Parameters earlier =
+        run.repeats_first_release ? Parameters{{"subtract", "auto"}, {"res", "1e-10"}}
+                                  : continued_header(ranks_of(supervisor), run, "trace").parameters;
     TraceParameters parameters = read_trace(input, run.seed, earlier);
-    parameters.method.may_choose_second_order = run.may_choose_second_order;
+    parameters.method.may_choose_second_order = !run.repeats_first_release;
     const std::int64_t configurations =
         std::ssize(select_configurations(ranks_of(supervisor), ensemble));
 

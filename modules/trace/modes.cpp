@@ -36,7 +36,9 @@ Field<double> link_weights(const Bosons& fields) {
     const Halo<double> halo = fetch_halo(fields);
     Field<double> W(*fields.lattice, 2);
     for_each_site(*fields.lattice, [&](int t, int s) {
-        const auto z2 = [&](int step) { return z_squared(site_or_halo(fields, halo, t, s + step)); };
+        const auto z2 = [&](int step) {
+            return z_squared(site_or_halo(fields, halo, t, s + step));
+        };
         W.site(t, s)[0] = 1 / (z2(0) * z2(1));
         W.site(t, s)[1] = 1 / (z2(0) * z2(-1));
     });

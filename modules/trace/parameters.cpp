@@ -65,17 +65,19 @@ TraceParameters read_trace(Input& input, std::uint64_t seed, const Parameters& e
             "the controls need O^-1, and operator normal has no inverse in it; leave this tag out");
 
     method.rule = read_rule(section);
+    const bool has_few_probes =
+        parameters.controls && method.rule.tolerance == 0 && method.rule.count <= most_quick_probes;
     if (method.subtract == Subtraction::automatic && !has_tag(section, "subtract") &&
-        parameters.controls && method.rule.tolerance == 0 &&
-        method.rule.count <= most_quick_probes && find_parameter(earlier, "subtract") != "auto") {
+        find_parameter(earlier, "subtract").value_or(has_few_probes ? "quick" : "") == "quick") {
         method.subtract = Subtraction::quick;
         note_setting(section, "subtract", "quick");
     }
 
     method.solver = read_solver(input);
     const Section solver{&input, "Solver"};
-    method.solves_to_noise = !is_plain && !has_tag(solver, "res") &&
-                             find_parameter(earlier, "res") != residual_text(method);
+    method.solves_to_noise = has_tag(solver, "res") ? is_automatic(solver, "res")
+                                                    : !is_plain && find_parameter(earlier, "res") !=
+                                                                       residual_text(method);
     if (method.solves_to_noise) note_setting(solver, "res", residual_text(method));
     method.seed = seed;
     return parameters;

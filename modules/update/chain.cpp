@@ -46,8 +46,9 @@ Proposal propose(Dynamics& dynamics, const ChainState& chain, const Trajectory& 
         start_motion(dynamics.kinetics, chain.fields, stream_for(chain, Purpose::momenta));
     Bosons& fields = motion.fields;
     const double old_energy = bosonic_energy(dynamics, motion);
-    const double old_S_F = draw_pseudofermion(fermion, fields, chain.spectrum, dynamics.heat_bath, hmc.action.stop,
-                                              stream_for(chain, Purpose::pseudofermion));
+    const double old_S_F =
+        draw_pseudofermion(fermion, fields, chain.spectrum, dynamics.heat_bath, hmc.action.stop,
+                           stream_for(chain, Purpose::pseudofermion));
     integrate(dynamics, trajectory.length, trajectory.steps, motion);
 
     // S_F is positive, so this proposal has no chance, and its spectrum may be anything.
@@ -112,7 +113,8 @@ Trajectory advance_chain(Dynamics& dynamics, ChainState& chain, bool thermalisin
             tune_step(dynamics.hmc, trajectory.dH, chain.tuning);
         chain.tuning.seen = hull(chain.tuning.seen, chain.spectrum);
     }
-    if (thermalising || !dynamics.hmc.range) widen_range(dynamics.hmc, chain.spectrum, chain.tuning);
+    if (thermalising || !dynamics.hmc.range)
+        widen_range(dynamics.hmc, chain.spectrum, chain.tuning);
     return trajectory;
 }
 

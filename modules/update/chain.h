@@ -7,13 +7,14 @@ namespace opencusp {
 
 // ---- Tuning
 
-/// What thermalisation learns. All but the range is frozen afterwards. It is stored with every configuration.
+/// What thermalisation learns. All but the range is frozen afterwards. It is stored with every
+/// configuration.
 struct Tuning {
-    double step = 0;        ///< no step is longer
-    int turns = 0;          ///< how often the step size has changed direction
-    int direction = 0;      ///< of its last change: +1 or -1
-    SpectralRange seen;     ///< holds every spectrum so far
-    SpectralRange range;    ///< of the rational functions for the action and the heat bath
+    double step = 0;      ///< no step is longer
+    int turns = 0;        ///< how often the step size has changed direction
+    int direction = 0;    ///< of its last change: +1 or -1
+    SpectralRange seen;   ///< holds every spectrum so far
+    SpectralRange range;  ///< of the rational functions for the action and the heat bath
 };
 
 /// A first guess, given the spectrum of the starting configuration.

@@ -21,8 +21,8 @@ int integrator_order(Integrator integrator);
 /// Advances one part of the equations of motion by a time, which may be negative.
 using Flow = std::function<void(double time)>;
 
-/// Alternates the two flows, symmetrically in time. Starts and ends with `first`. A step of gauss is
-/// one call of `second`.
+/// Alternates the two flows, symmetrically in time. Starts and ends with `first`. A step of gauss
+/// is one call of `second`.
 void compose_flows(Integrator integrator, double time, int steps, const Flow& first,
                    const Flow& second);
 
