@@ -261,11 +261,12 @@ std::vector<ResultFile> extrapolation_tables(const Run& run, const Parameters& p
                                 {"f2_loops", loops.f2}}};
             if (fit) fits.push_back(with_fit(row, *fit, {"f1", "f2", "f3", "f4", "f5"}));
         }
-        if (!lattices.limit) continue;
+        const std::optional<LinearFit>& limit = lattices.limit;
+        if (!limit) continue;
         const NamedRow row{{{"discretisation", number},
                             {"claimed", lattices.objection.empty()},
                             {"f1_loops", one_loop_limit(first.size, first.model.Lm)}}};
-        limits.push_back(with_fit(row, *lattices.limit, {"f1", "a", "b"}));
+        limits.push_back(with_fit(row, *limit, {"f1", "a", "b"}));
         limits.back().cells.emplace_back("f1_systematic", systematic_error(lattices.truncation));
     }
     Parameters with_remark = parameters;
