@@ -278,11 +278,12 @@ std::vector<ResultFile> extrapolation_tables(const Run& run, const Parameters& p
             extend(fits.back().cells, {{"rest", rest ? rest->parameters[0] : NAN},
                                        {"rest_error", rest ? parameter_error(*rest, 0) : NAN}});
         }
-        if (!lattices.limit) continue;
+        const std::optional<LinearFit>& limit = lattices.limit;
+        if (!limit) continue;
         const NamedRow row{{{"discretisation", number},
                             {"claimed", lattices.objection.empty()},
                             {"f1_loops", one_loop_limit(first.size, first.model.Lm)}}};
-        limits.push_back(with_fit(row, *lattices.limit, {"f1", "a", "b"}));
+        limits.push_back(with_fit(row, *limit, {"f1", "a", "b"}));
         limits.back().cells.emplace_back("f1_systematic", systematic_error(lattices.truncation));
     }
     Parameters with_remark = parameters;
