@@ -7,10 +7,14 @@
 
 namespace opencusp {
 
-TEST_CASE("The bits are Philox4x64-10's known answer for a zero key and counter") {
+TEST_CASE("The bits are Philox4x64-10's known answers") {
     const std::array<std::uint64_t, 4> published = {0x16554d9eca36314c, 0xdb20fe9d672d0fdc,
                                                     0xd7e772cee186176b, 0x7e68b68aec7ba23b};
     CHECK(random_bits({.seed = 0}, 0) == published);
+    // From the authors' library, Random123 1.14.
+    const std::array<std::uint64_t, 4> keyed = {0x67edaa5f70967e79, 0x8c30efedc3344ed8,
+                                                0x44d227fbc57e5e72, 0x1028b99f2091673c};
+    CHECK(random_bits({11, static_cast<Purpose>(2), 15, 14, 16}, 13) == keyed);
 }
 
 TEST_CASE("Every member of a stream changes its numbers") {

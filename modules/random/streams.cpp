@@ -1,5 +1,3 @@
-#include <Random123/philox.h>
-
 #include <cmath>
 #include <numbers>
 
@@ -14,11 +12,21 @@ double to_open_interval(std::uint64_t bits) {
 
 }  // namespace
 
+// Philox4x64-10 of Salmon, Moraes, Dror and Shaw. Their library is missing on many clusters.
 std::array<std::uint64_t, 4> random_bits(const RandomStream& stream, std::uint64_t index) {
-    const philox4x64_key_t key = {{stream.seed, static_cast<std::uint64_t>(stream.purpose)}};
-    const philox4x64_ctr_t counter = {{index, stream.minor, stream.major, stream.chain}};
-    const philox4x64_ctr_t bits = philox4x64(counter, key);
-    return {bits.v[0], bits.v[1], bits.v[2], bits.v[3]};
+    std::array<std::uint64_t, 2> key{stream.seed, static_cast<std::uint64_t>(stream.purpose)};
+    std::array<std::uint64_t, 4> word{index, stream.minor, stream.major, stream.chain};
+#pragma GCC unroll 10
+    for (int round = 0; round < 10; ++round) {
+        const __uint128_t first = __uint128_t{0xD2E7470EE14C6C93} * word[0];
+        const __uint128_t second = __uint128_t{0xCA5A826395121157} * word[2];
+        word = {static_cast<std::uint64_t>(second >> 64) ^ word[1] ^ key[0],
+                static_cast<std::uint64_t>(second),
+                static_cast<std::uint64_t>(first >> 64) ^ word[3] ^ key[1],
+                static_cast<std::uint64_t>(first)};
+        key = {key[0] + 0x9E3779B97F4A7C15, key[1] + 0xBB67AE8584CAA73B};
+    }
+    return word;
 }
 
 double random_uniform(const RandomStream& stream, std::uint64_t index) {

@@ -7,14 +7,17 @@
 namespace opencusp {
 namespace {
 
-/// What the tracer subtracts from B O^-1: its remainder, with 0 in place of O^-1 x.
+/// What the tracer subtracts from B O^-1.
 DenseMatrix subtracted_matrix(const Tracer& tracer) {
     const Lattice& lattice = *tracer.P.fft.lattice;
-    Spinor free = make_spinor(lattice), zero = free;
+    Spinor sum = make_spinor(lattice), last = sum;
     return dense_matrix(lattice, [&](const Spinor& in, Spinor& out) {
-        apply_free_inverse(tracer.P, in, free);
-        set_zero(zero);
-        apply_remainder(tracer, free, zero, out);
+        const std::vector<Spinor> terms = series_terms(tracer, in, 3);
+        combine(tracer.beta, terms[1], tracer.alpha, sum = terms[0]);
+        apply_mass_term(tracer.solver.dirac, sum, out);
+        if (tracer.gamma == 0) return;
+        apply_mass_term(tracer.constant_dirac, terms[2], last);
+        combine(tracer.gamma, last, 1, out);
     });
 }
 

@@ -157,9 +157,9 @@ Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
 
 bool trace_ensemble(Supervisor* supervisor, const Arguments& arguments, Input& input,
                     const Run& run, const Ensemble& ensemble) {
-    const Parameters earlier =
-        run.repeats_first_release ? Parameters{{"subtract", "auto"}, {"res", "1e-10"}}
-                                  : continued_header(ranks_of(supervisor), run, "trace").parameters;
+    Parameters earlier{{"subtract", "auto"}, {"res", "1e-10"}};
+    if (!run.repeats_first_release)
+        earlier = continued_header(ranks_of(supervisor), run, "trace").parameters;
     TraceParameters parameters = read_trace(input, run.seed, earlier);
     parameters.method.may_choose_second_order = !run.repeats_first_release;
     const std::int64_t configurations =

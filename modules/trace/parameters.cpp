@@ -1,4 +1,5 @@
 // The input section [Trace].
+#include "input/lines.h"
 #include "opencusp/job.h"
 #include "trace/trace_job.h"
 
