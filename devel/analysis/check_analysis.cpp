@@ -208,7 +208,7 @@ TEST_CASE("staggered tables make a point of their own, with half steps and a pha
     write_run(scratch, {.name = "old", .seed = 2, .Nt = Nt});
     const Outcome outcome = analyse(scratch, "-i run.in old.in");
     CHECK(contains(outcome.out, "Lm = 4, staggered"));
-    CHECK(contains(outcome.out, "phase quenched"));
+    CHECK(contains(read_file(scratch / "log/run.analyse.log"), "phase quenched"));
     CHECK(!contains(outcome.err, "Pfaffian"));
     CHECK(agrees(result_mean(scratch, "det_phase_spread"), {0.15}, 0.03));
     CHECK(table_column(read_table(scratch / "dat/cusp.scan.dat"), "discretisation") ==

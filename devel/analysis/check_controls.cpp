@@ -21,7 +21,8 @@ TEST_CASE("controls take the noise out of f and the mass, with no table of cusp-
         remove_file(scratch / name);
     const Outcome outcome = analyse(scratch);
     CHECK(!contains(outcome.err, "missing"));
-    CHECK(contains(outcome.out, "controls are subtracted from f, mass_x\n"));
+    CHECK(contains(read_file(scratch / "log/run.analyse.log"),
+                   "controls are subtracted from f, mass_x\n"));
     CHECK(agrees(result_mean(scratch, "f"), {119}, 0.025));
     CHECK(error_agrees(scratch, "f", std::hypot(0.2, 1) / 8));
     CHECK(error_agrees(scratch, "f_plain", std::sqrt(7.25) / 8));

@@ -55,15 +55,15 @@ TEST_CASE("at g = 200, f and the mass of x are those of perturbation theory") {
 
 TEST_CASE("configurations made at g = 50 and passed off as g = 55 get the controls' warning") {
     const Scratch scratch;
-    write_input(scratch, 50, 400, 1, 0);
+    write_input(scratch, 50, 1600, 1, 0);
     run_programs(scratch, {"rhmc"});
     const Lattice lattice = make_lattice(MPI_COMM_SELF, {8, 4});
-    for (int k = 1; k <= 400; k++) {
+    for (int k = 1; k <= 1600; k++) {
         const std::string path = scratch / format("cnfg/runn%d.h5", k);
         write_configuration(path, read_configuration(lattice, path), {});
     }
     remove_file(scratch / "dat/run.rhmc.dat");
-    write_input(scratch, 55, 400, 1, 0);
+    write_input(scratch, 55, 1600, 1, 0);
     run_programs(scratch, {"trace"});
     CHECK(warns(scratch, "the mean of a control must be 0"));
 }

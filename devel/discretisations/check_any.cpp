@@ -179,7 +179,8 @@ TEST_CASE("every O's force is the numerical derivative of the pseudofermion's ac
         const Bosons fields = thermalised_chain(lattice, dynamics, 0).fields;
         Pseudofermion& fermion = dynamics.fermion;
         const StopRule stop{1e-13};
-        draw_pseudofermion(fermion, fields, dynamics.heat_bath, stop, {8});
+        draw_pseudofermion(fermion, fields, {dynamics.heat_bath.lo, dynamics.heat_bath.hi},
+                           dynamics.heat_bath, stop, {8});
         Bosons gradient = make_bosons(lattice);
         add_pseudofermion_gradient(fermion, fields, dynamics.force, stop, 1, gradient);
         const auto action = [&](const Bosons& at) {
@@ -193,11 +194,13 @@ TEST_CASE("every O's trajectories reverse, and keep H to second order") {
     const Lattice lattice = make_lattice(MPI_COMM_WORLD, {5, 4});
     for (const Discretisation* discretisation : all_discretisations()) {
         CAPTURE(discretisation->name);
-        Dynamics dynamics = dynamics_with(lattice, model_with(discretisation, lattice.size),
-                                          "force_tolerance 1e-7\nforce_res 1e-8\ninner_step 0.1");
+        Dynamics dynamics =
+            dynamics_with(lattice, model_with(discretisation, lattice.size),
+                          "integrator omf2\nforce_tolerance 1e-7\nforce_res 1e-8\ninner_step 0.1");
         const Bosons fields = thermalised_chain(lattice, dynamics, 0).fields;
         const StopRule& stop = dynamics.hmc.action.stop;
-        draw_pseudofermion(dynamics.fermion, fields, dynamics.heat_bath, stop, {8});
+        draw_pseudofermion(dynamics.fermion, fields, {dynamics.heat_bath.lo, dynamics.heat_bath.hi},
+                           dynamics.heat_bath, stop, {8});
         const auto H = [&](const Motion& motion) {
             return bosonic_energy(dynamics, motion) +
                    pseudofermion_weight(motion) *

@@ -84,7 +84,7 @@ TEST_CASE("what a point must keep is read from its data, and a refusal changes n
     is_refused({{"size 4 4", "size 8 4"}}, "size");
     is_refused(adding("[Random number generator]\nseed 7"), "has seed 1, but old.in now gives 7");
     is_refused({{"nsrc 2", "nsrc 2\ntolerance 1"}}, "tolerance");
-    is_refused(adding("[HMC parameters]\nintegrator omf4"), "has integrator gauss");
+    is_refused(adding("[HMC parameters]\nintegrator omf4"), "has integrator omf2");
     is_refused({{"error 1", "error 1\nreplicas 2"}}, "replicas 2");
     is_refused(adding("[Measurements]"), "g50n1.h5 is gone");
     CHECK(continue_old(scratch).status == exit_done);

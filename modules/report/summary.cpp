@@ -85,6 +85,11 @@ std::string heading(const AnalysisPoint& point) {
            (point.replicas.size() > 1 ? "  replicas: " + all_replicas(point) + "\n" : "");
 }
 
+std::string weights_text(const PointResults& results) {
+    return "  sign of the Pfaffian: " + results.sign + "; reweighting: " + results.reweighting +
+           "\n";
+}
+
 std::string unused_text(const AnalysisPoint& point) {
     const bool has_controls = std::ranges::any_of(
         point.replicas, [](const Replica& replica) { return replica.controls != nullptr; });
@@ -183,8 +188,7 @@ std::string summary_text(const AnalysisPoint& point, const PointResults& results
         text += "  these masses are means of effective masses over those t, and not poles\n";
     if (!results.controlled.empty())
         text += "  controls are subtracted from " + join(results.controlled, ", ") + "\n";
-    return text + unused_text(point) + "  sign of the Pfaffian: " + results.sign +
-           "; reweighting: " + results.reweighting + "\n";
+    return text + unused_text(point) + weights_text(results);
 }
 
 std::string brief_text(const AnalysisPoint& point, const PointResults& results) {
@@ -200,8 +204,7 @@ std::string brief_text(const AnalysisPoint& point, const PointResults& results) 
         text += "\n";
     }
     text += one_loop_text(results) + unused_text(point);
-    if (results.reweighting != "none") text += "  reweighting: " + results.reweighting + "\n";
-    return text;
+    return results.reweighting == "none" ? text : text + weights_text(results);
 }
 
 }  // namespace opencusp

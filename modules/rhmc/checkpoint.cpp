@@ -80,11 +80,11 @@ Checkpoint stored_state(const ConfigurationInfo& info) {
 void keep_defaults(Job& job, const ConfigurationInfo& info, HmcParameters& hmc) {
     const auto integrator = info.attributes.find("integrator");
     if (integrator == info.attributes.end()) return;
-    const std::string stored = attribute_text(integrator->second);
-    if (hmc.other_default && stored == integrator_name(hmc.other_default->integrator)) {
+    if (hmc.other_default &&
+        integrator->second == Attribute(integrator_name(hmc.other_default->integrator))) {
         hmc = HmcParameters(*hmc.other_default);
         log_line(job.log, "The run keeps its integrator %s, and the defaults that go with it",
-                 stored.c_str());
+                 integrator_name(hmc.integrator).c_str());
     }
     // Release 1.0.0 did not store it, and had this default on every lattice.
     const double tolerance =

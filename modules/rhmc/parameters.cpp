@@ -46,14 +46,14 @@ void read_accuracies(const Section& section, Extent size, int nmx, HmcParameters
     hmc.keeps_tolerance = !has_tag(section, "tolerance");
 
     // The errors of a solve and of the force have no common sign, and grow only as the root of that
-    // number. The older integrators keep their stricter defaults, so that their chains stay as they
-    // are.
-    const bool is_strict = hmc.integrator != Integrator::gauss;
-    const double res = tidy(std::min(1e-4 / std::sqrt(modes), 1e-8 * std::sqrt(modes)));
-    hmc.action.stop = {read_real(section, "res", {1e-14, 1e-5}, is_strict ? 1e-8 : res), nmx};
-    const double loose = (is_strict ? 1 : 3) / std::sqrt(modes);
-    hmc.force.tolerance = read_real(section, "force_tolerance", {1e-12, 0.1}, tidy(0.05 * loose));
-    hmc.force.stop = {read_real(section, "force_res", {1e-14, 0.1}, tidy(0.1 * loose)), nmx};
+    // number. The other integrators keep the defaults of release 1.1.0, and with them its chains.
+    const bool is_gauss = hmc.integrator == Integrator::gauss;
+    const double root = std::sqrt(modes), res = tidy(std::min(1e-4 / root, 1e-8 * root));
+    hmc.action.stop = {read_real(section, "res", {1e-14, 1e-5}, is_gauss ? res : 1e-8), nmx};
+    hmc.force.tolerance =
+        read_real(section, "force_tolerance", {1e-12, 0.1}, tidy((is_gauss ? 0.03 : 0.05) / root));
+    hmc.force.stop = {
+        read_real(section, "force_res", {1e-14, 0.1}, tidy((is_gauss ? 0.4 : 0.1) / root)), nmx};
 }
 
 HmcParameters read_hmc_section(Input& input, Extent size, const Model& model,

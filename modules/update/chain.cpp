@@ -56,11 +56,13 @@ Proposal propose(Dynamics& dynamics, const ChainState& chain, const Trajectory& 
     if (!(gain < old_S_F + 1000))
         fail("the energy blew up. Raise nstep or lower inner_step in [HMC parameters].");
 
-    // The tuning needs the ends of the spectrum, and so does a range that has no margin.
+    // The ends of the spectrum cost iterations. A tuned range has a margin, and needs them only
+    // roughly.
+    const bool needs_ends = thermalising || hmc.range || hmc.integrator != Integrator::gauss;
     const Quadrature expansion =
         expand_action(fermion, fields, dynamics.action,
                       {std::min(hmc.action.stop.res, hmc.action.tolerance), hmc.action.stop.nmx},
-                      thermalising || hmc.range ? spectrum_accuracy : 0.5);
+                      needs_ends ? spectrum_accuracy : 0.5);
     // Outside the range, a function made for the occasion keeps the Metropolis step exact.
     const SpectralRange spectrum{expansion.spectrum.lowest, expansion.spectrum.highest};
     const RationalFunction r =
