@@ -107,7 +107,7 @@ check-install: ## try installations from the tarball and from git; COMPILE_ALL=y
 
 dist: ## make a source tarball in build/
 	@rm -rf $(BUILD)/opencusp-$(VERSION) && mkdir -p $(BUILD)/opencusp-$(VERSION)
-	@cp -R Makefile README.md .ci .clang-* .gitattributes .gitignore \
+	@cp -R Makefile README.md environment.yml .ci .clang-* .gitattributes .gitignore \
 	    main modules include devel doc $(BUILD)/opencusp-$(VERSION)
 	tar -C $(BUILD) -czf $(BUILD)/opencusp-$(VERSION).tar.gz opencusp-$(VERSION)
 	@rm -rf $(BUILD)/opencusp-$(VERSION)

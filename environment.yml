@@ -23,3 +23,6 @@ dependencies:
   - scipy
   - h5py
   - pandas
+variables:
+  MPICH_CC: clang
+  MPICH_CXX: clang++

@@ -18,8 +18,10 @@ void check_rows(const Table& table, const Table& released) {
     for (const std::string& column : released.header.columns) {
         if (column == "iterations" || column == "fields") continue;
         CAPTURE(table.path, column);
+        // The ends of the spectrum are only estimated, to the 10% that the release states.
+        const auto is_as_estimated = [](double a, double b) { return relative_error(a, b) < 0.1; };
         CHECK(std::ranges::equal(table_column(table, column), table_column(released, column),
-                                 is_as_released));
+                                 column.starts_with("Q_") ? +is_as_estimated : is_as_released));
     }
 }
 
