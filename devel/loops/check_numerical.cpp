@@ -1,5 +1,6 @@
 // The coefficients once more, on a tiny lattice, from finite differences of the simulated action
 // and of exact determinants. This shares no code with modules/loops, and works for any cell.
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 

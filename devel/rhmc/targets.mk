@@ -3,4 +3,4 @@ $(BUILD)/devel/check_rhmc: | $(BUILD)/devel/kill_shim.so
 $(BUILD)/devel/kill_shim.so: devel/rhmc/kill_shim.cpp
 	@mkdir -p $(@D)
 	@echo "  CXX  $<"
-	@$(CXX) -Wall -Wextra $(WERROR) -shared -fPIC $< -ldl -o $@
+	@$(MPICXX) -Wl,--as-needed -Wall -Wextra $(WERROR) -shared -fPIC $< -ldl -o $@

@@ -105,6 +105,27 @@ TEST_CASE("a plane wave in x has one mode", "[mpi]") {
     }
 }
 
+TEST_CASE("C_x, C_1 and C_sx cancel the part of x in m dS_B/dm, to the first order in ln z",
+          "[mpi]") {
+    const Extent size{12, 6};
+    const Lattice lattice = make_lattice(MPI_COMM_WORLD, size);
+    const Model model = make_model(size, 10, 3, "staggered");
+    const Bosons rough = rough_configuration(lattice, 0.3, 1);
+    const auto rest_and_C_sx = [&](double size_of_x) {
+        Bosons fields = vacuum_configuration(lattice), gradient = make_bosons(lattice);
+        for (std::int64_t n = 0; n < lattice.local_volume; ++n) {
+            for (int k = 0; k < 2; ++k) fields.site(n)[k] = size_of_x * rough.site(n)[k];
+            fields.site(n)[field_z + 5] += 1e-5 * rough.site(n)[field_z];
+        }
+        add_bosonic_gradient(model, fields, 1, gradient);
+        const std::vector<double> C = all_controls(model, fields, gradient);
+        return std::pair{bosonic_mass_derivative(model, fields) - C[0] - C[2] - C[7], C[7]};
+    };
+    const auto [with_x, C_sx] = rest_and_C_sx(1);
+    const auto [without_x, constant] = rest_and_C_sx(0);
+    CHECK(std::abs(with_x - without_x) < 1e-3 * std::abs(C_sx - constant));
+}
+
 // With the bosonic force alone, A H is x itself, up to the accuracy of the scalar inverse.
 TEST_CASE("E takes the fluctuation of x out of its modes", "[mpi]") {
     const Extent size{12, 6};

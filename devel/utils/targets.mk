@@ -10,4 +10,4 @@ $(UTILS_AIDS): $(BUILD)/devel/%: $(BUILD)/obj/devel/utils/%.o $(LIBRARY)
 $(BUILD)/devel/odd_disk.so: devel/utils/odd_disk.cpp
 	@mkdir -p $(@D)
 	@echo "  CXX  $<"
-	@$(CXX) -std=c++20 -Wall -Wextra $(WERROR) -shared -fPIC $< -ldl -o $@
+	@$(MPICXX) -Wl,--as-needed -std=c++20 -Wall -Wextra $(WERROR) -shared -fPIC $< -ldl -o $@

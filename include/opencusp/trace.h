@@ -33,7 +33,7 @@ enum class Subtraction {
     automatic,     ///< fitted, with gamma where that pays; but on very rough fields none, and z4
                    ///< probes in place of mubq
     second_order,  ///< alpha = beta = gamma = 1
-    quick,         ///< first_order on smooth fields, else automatic; the controls get beta too
+    quick,         ///< second_order on smooth fields, else automatic; the controls get beta too
 };
 
 /// "none", "free", ..., in the order of Subtraction.

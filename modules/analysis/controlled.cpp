@@ -40,7 +40,7 @@ std::vector<Control> table_controls(const AnalysisPoint& point, NumbersOf number
     std::vector<Control> controls;
     for (const std::string& name : shared_controls(point))
         controls.push_back({finite_column(point, &Replica::controls, name, numbers),
-                            name == "C_x" || name == "C_1" ? tree : 0});
+                            name == "C_x" || name == "C_1" || name == "C_sx" ? tree : 0});
     return controls;
 }
 
@@ -53,10 +53,11 @@ Samples folded_mode(const AnalysisPoint& point, const char* column, int k) {
     return combined(at(k), at((Nt - k) % Nt), [](double a, double b) { return (a + b) / 2; });
 }
 
-/// D(p) differentiates only by x, so it stays a control when multiplied by any function of z. That
-/// and C_0 follow the overall size of z, which sets the width of the mode. Further controls cost
-/// more in noise than they gain.
+/// E(p) needs no other control. Tables of release 1.1.0 have only D(p), which stays a control when
+/// multiplied by any function of z. That and C_0 follow the overall size of z, which sets the width
+/// of the mode.
 std::vector<Control> mode_controls(const AnalysisPoint& point, int k) {
+    if (std::ranges::none_of(point.replicas, lacks_E)) return {{folded_mode(point, "E", k), 1}};
     const Model& model = point.run.model;
     const double p_t = 2 * std::numbers::pi * k / point.run.size[dir_t];
     const double tree = 1 / (model.g * tree_kernel(model, Excitation::x, p_t, 0));
@@ -64,10 +65,6 @@ std::vector<Control> mode_controls(const AnalysisPoint& point, int k) {
     const auto column = [&](const char* name) {
         return finite_column(point, &Replica::controls, name, &Replica::resolved);
     };
-    if (std::ranges::none_of(point.replicas, lacks_E)) {
-        controls = {{folded_mode(point, "E", k), 1}};
-        return controls;
-    }
     if (all_have(point, "z2"))
         controls.push_back({combined(column("z2"), controls[0].samples,
                                      [](double z2, double D) { return (z2 - 1) * D; })});

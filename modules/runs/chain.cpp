@@ -1,5 +1,6 @@
 #include "runs/chain.h"
 
+#include <algorithm>
 #include <bit>
 
 #include "archive/hdf5_file.h"

@@ -27,6 +27,7 @@ struct Filters {
     Fft fft;
     MomentumFactor Kx, Kx_squared, Kz, Kz_squared, Gamma;
     MomentumFactor in_t, in_s;  ///< p_t^2 + m^2/4 and p_s^2 + m^2/4
+    double mean_of_Kx_Gamma = 0;
 };
 
 Filters make_filters(const Lattice& lattice, const Model& model);

@@ -13,12 +13,6 @@
 namespace opencusp {
 namespace {
 
-/// What the controls of each configuration need.
-struct ControlRows {
-    Filters filters;
-    bool has_E = true;  ///< a table of modes that release 1.1.0 began goes on without that column
-};
-
 /// That of a table that has rows. Otherwise it is empty, and also if it cannot be read, which the
 /// survey reports. Collective.
 TableHeader continued_header(MPI_Comm comm, const Run& run, const std::string& kind) {
@@ -36,36 +30,51 @@ TableHeader continued_header(MPI_Comm comm, const Run& run, const std::string& k
     return header;
 }
 
-std::vector<SurveyTable> trace_tables(const TraceParameters& parameters, bool has_E) {
+/// The columns that release 1.1.0 lacked come last, and a table that it began goes on without them.
+SurveyTable growing_table(const Job& job, const std::string& kind, std::vector<std::string> columns,
+                          std::span<const std::string> newer) {
+    const std::vector<std::string> found = continued_header(job.team, job.run, kind).columns;
+    columns.emplace_back(fields_column);
+    if (found.empty() || std::ranges::count(found, newer.front()) > 0)
+        columns.insert(columns.end(), newer.begin(), newer.end());
+    return {kind, columns};
+}
+
+constexpr int older_controls = 7;
+
+std::vector<SurveyTable> trace_tables(const Job& job, const TraceParameters& parameters) {
     std::vector<SurveyTable> tables{
         {"trace", {"cnfg", "trace", "error", "nsrc"}},
         {"probes", {"cnfg", "probe", "a", "b", "estimate", "iterations"}}};
     if (!parameters.controls) return tables;
-    std::vector<std::string> columns = control_names();
-    columns.insert(columns.begin(), {"cnfg", "mdSB_dm"});
-    extend(columns, {"S_B", "z2"});
-    extend(tables, {{"controls", columns}, {"modes", {"cnfg", "k", "x2", "D"}}});
-    if (has_E) extend(tables.back().columns, {fields_column, "E"});
+    const std::vector<std::string> names = control_names(), E{"E"};
+    std::vector<std::string> columns{"cnfg", "mdSB_dm", "S_B", "z2"};
+    columns.insert(columns.begin() + 2, names.begin(), names.begin() + older_controls);
+    tables.push_back(
+        growing_table(job, "controls", columns, std::span(names).subspan(older_controls)));
+    tables.push_back(growing_table(job, "modes", {"cnfg", "k", "x2", "D"}, E));
     return tables;
 }
 
-void add_control_rows(const ControlRows& rows, int number, const Bosons& fields,
-                      const Bosons& gradient, Measurement& measurement) {
-    const Model& model = rows.filters.model;
-    Row row = controls(rows.filters, fields, gradient);
+void add_control_rows(const Survey& survey, const Filters& filters, int number,
+                      const Bosons& fields, const Bosons& gradient, Measurement& measurement) {
+    const Model& model = filters.model;
+    Row row = controls(filters, fields, gradient);
+    row.insert(row.begin() + older_controls,
+               {bosonic_action(model, fields), mean_z_squared(fields)});
     row.insert(row.begin(), {1.0 * number, bosonic_mass_derivative(model, fields)});
-    extend(row, {bosonic_action(model, fields), mean_z_squared(fields)});
     std::vector<Row> modes;
-    for (const auto [x2, D, E] : modes_of_x(rows.filters, fields, gradient, number)) {
-        modes.push_back({1.0 * number, static_cast<double>(modes.size()), x2, D});
-        if (rows.has_E) modes.back().push_back(E);
+    for (const auto [x2, D, E] : modes_of_x(filters, fields, gradient, number))
+        modes.push_back({1.0 * number, static_cast<double>(modes.size()), x2, D, E});
+    for (std::vector<Row> rows : {std::vector<Row>{row}, modes}) {
+        for (Row& values : rows) {
+            values.resize(survey.tables[measurement.rows.size()].columns.size() -
+                          1);  // but `fields`
+            if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
+                fail("the controls overflow: a field is too large, or z too small");
+        }
+        measurement.rows.push_back(std::move(rows));
     }
-    const auto is_finite = [](const Row& values) {
-        return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
-    };
-    if (!is_finite(row) || !std::ranges::all_of(modes, is_finite))
-        fail("the controls overflow: a field is too large, or z too small");
-    extend(measurement.rows, {{row}, modes});
 }
 
 Measurement exact_measurement(const Model& model, const TraceParameters& parameters, int number,
@@ -112,17 +121,17 @@ Parameters header_parameters(const Input& input, const TraceParameters& paramete
 Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
                      const TraceParameters& parameters, std::int64_t configurations) {
     Survey survey;
-    const std::vector<std::string> columns = continued_header(job.team, job.run, "modes").columns;
-    ControlRows rows{{}, columns.empty() || std::ranges::count(columns, "E") > 0};
-    if (parameters.controls) rows.filters = make_filters(job.lattice, job.run.model);
-    survey.tables = trace_tables(parameters, rows.has_E);
+    const Filters filters =
+        parameters.controls ? make_filters(job.lattice, job.run.model) : Filters{};
+    survey.tables = trace_tables(job, parameters);
     survey.parameters = header_parameters(input, parameters);
     if (parameters.exact) {
         survey.measure = [&](int number, const Bosons& fields) {
             Bosons gradient;
             Measurement measurement =
                 exact_measurement(job.run.model, parameters, number, fields, gradient);
-            if (parameters.controls) add_control_rows(rows, number, fields, gradient, measurement);
+            if (parameters.controls)
+                add_control_rows(survey, filters, number, fields, gradient, measurement);
             return measurement;
         };
         return run_survey(job, ensemble, survey);
@@ -147,7 +156,8 @@ Table measure_traces(Job& job, const Input& input, const Ensemble& ensemble,
                 ? estimate_trace_and_gradient(tracer, fields, number, gradient, across, observer)
                 : estimate_trace(tracer, fields, number, across, observer);
         Measurement measurement = sampled_measurement(tracer, estimate);
-        if (parameters.controls) add_control_rows(rows, number, fields, gradient, measurement);
+        if (parameters.controls)
+            add_control_rows(survey, filters, number, fields, gradient, measurement);
         return measurement;
     };
     return run_survey(job, ensemble, survey);

@@ -24,7 +24,7 @@ constexpr double least_useful_alpha = 1.0 / 3;
 /// that, and what it adds to each probe.
 constexpr double first_setup = 3, second_setup = 3, second_share = 0.06;
 
-/// Below this `roughness`, a fit lowers the variance of the first order by a few per cent at best.
+/// Below this `roughness`, a fit does not repay its cost on a few probes.
 constexpr double smooth_limit = 0.125;
 
 /// The share of z^2 that lies in the fluctuations about the mean of z^M.
@@ -132,7 +132,8 @@ void choose_subtraction(Tracer& tracer, const Bosons& fields) {
     Subtraction kind = tracer.method.subtract;
     if (kind == Subtraction::none) return;
     if (kind == Subtraction::quick)
-        kind = roughness(fields) < smooth_limit ? Subtraction::first_order : Subtraction::automatic;
+        kind =
+            roughness(fields) < smooth_limit ? Subtraction::second_order : Subtraction::automatic;
     const bool is_automatic = kind == Subtraction::automatic;
     tracer.alpha = 1;
     tracer.gamma = kind == Subtraction::second_order ? 1 : 0;
