@@ -3,12 +3,13 @@
 //
 // The chains that are compared take turns, and have the same random numbers.
 //
-//     time_independent            K with Fourier acceleration against plain O without it, each
-//     tuned time_independent improved   improved against staggered, with the defaults
+//     time_independent improved   improved against staggered
+//     time_independent volume     192x96 against 96x48
 //     time_independent Nt Ns g TRAJECTORIES 'tau 3' 'integrator omf4' ...      one chain at Lm = 4
 #include <cmath>
 #include <cstdio>
 #include <ctime>
+#include <deque>
 
 #include "discretisations/discretisation.h"
 #include "opencusp/stats.h"
@@ -19,8 +20,9 @@ using namespace opencusp;
 namespace {
 
 struct Contestant {
+    Extent size;
     Model model;
-    std::vector<std::string> lines;  ///< of [HMC parameters]
+    std::vector<std::string> lines{};  ///< of [HMC parameters]
 };
 
 struct TimedChain {
@@ -50,7 +52,7 @@ void time_trajectory(TimedChain& chain) {
 Cost print_cost(const Contestant& contestant, const TimedChain& chain) {
     const auto mean = [&](const char* name) { return average({chain.histories.at(name)}); };
     const double seconds = chain.seconds / std::ssize(chain.histories.at("dH").value);
-    const Extent size = chain.state.fields.lattice->size;
+    const Extent size = contestant.size;
     const Model& model = contestant.model;
     std::printf("%s, %d x %d, g = %g, Lm = %g, %s\n", discretisation_of(model).name.c_str(),
                 size[dir_t], size[dir_s], model.g, model.Lm,
@@ -69,16 +71,17 @@ Cost print_cost(const Contestant& contestant, const TimedChain& chain) {
     return cost;
 }
 
-void compare_costs(Extent size, int trajectories, const std::vector<Contestant>& contestants) {
-    const Lattice lattice = make_lattice(MPI_COMM_SELF, size);
+void compare_costs(int trajectories, const std::vector<Contestant>& contestants) {
+    std::deque<Lattice> lattices;
     std::vector<TimedChain> chains;
-    for (const auto& [model, lines] : contestants) {
+    for (const auto& [size, model, lines] : contestants) {
+        const Lattice& lattice = lattices.emplace_back(make_lattice(MPI_COMM_SELF, size));
         Input input = parse_input("[HMC parameters]\n" + join(lines, "\n") + "\n");
         TimedChain& chain = chains.emplace_back(
             TimedChain{make_dynamics(lattice, model, read_hmc_parameters(input, size, model))});
         chain.state =
             start_chain(chain.dynamics, gaussian_configuration(lattice, model, 1, 0), 1, 0);
-        while (chain.state.trajectory < 100) advance_chain(chain.dynamics, chain.state, true);
+        while (chain.state.trajectory < 50) advance_chain(chain.dynamics, chain.state, true);
     }
     for (int k = 0; k < trajectories; ++k)
         for (TimedChain& chain : chains) time_trajectory(chain);
@@ -91,39 +94,31 @@ void compare_costs(Extent size, int trajectories, const std::vector<Contestant>&
                 ratio * std::hypot(first.relative_error, second.relative_error));
 }
 
-void compare_with_plain() {
-    const Extent size{32, 16};
-    const Model model = make_model(size, 50, 4);
-    compare_costs(size, 800,
-                  {{model, {"nstep 2", "tau 1.8"}},
-                   {model,
-                    {"preconditioner no", "fourier_acceleration no", "tau 2", "tau_spread 0.4",
-                     "inertia 0.06"}}});
-}
-
-void compare_with_staggered() {
-    const Extent size{48, 24};
-    compare_costs(
-        size, 2000,
-        {{make_model(size, 20, 12, "staggered"), {}}, {make_model(size, 20, 12, "improved"), {}}});
+Contestant in_large_box(int N, double g, const char* discretisation) {
+    return {{2 * N, N}, make_model({2 * N, N}, g, 12, discretisation)};
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
     Program program{"time_independent",
-                    "[improved | Nt Ns g TRAJECTORIES ['TAG VALUE'...]]",
+                    "[improved | volume | Nt Ns g TRAJECTORIES ['TAG VALUE'...]]",
                     "Times an independent configuration.",
                     {},
                     true};
     return run_program(argc, argv, program, [](const Arguments& arguments) {
         const std::vector<std::string>& words = arguments.operands;
-        if (words.empty()) return compare_with_plain();
-        if (words[0] == "improved") return compare_with_staggered();
-        if (words.size() < 4) bad_input("give Nt, Ns, g and the number of trajectories");
+        if (words == std::vector<std::string>{"improved"})
+            return compare_costs(
+                2000, {in_large_box(24, 20, "staggered"), in_large_box(24, 20, "improved")});
+        if (words == std::vector<std::string>{"volume"})
+            return compare_costs(
+                300, {in_large_box(48, 40, "improved"), in_large_box(96, 40, "improved")});
+        if (words.size() < 4)
+            bad_input("give improved, volume, or Nt, Ns, g and the number of trajectories");
         const Extent size{std::stoi(words[0]), std::stoi(words[1])};
         compare_costs(
-            size, std::stoi(words[3]),
-            {{make_model(size, std::stod(words[2]), 4), {words.begin() + 4, words.end()}}});
+            std::stoi(words[3]),
+            {{size, make_model(size, std::stod(words[2]), 4), {words.begin() + 4, words.end()}}});
     });
 }
