@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-PAGE = Path(__file__).resolve().parents[2] / "doc/analysis.md"
+PAGE = Path(__file__).resolve().parents[2] / "doc/python.md"
 
 
 def plain_columns(path: Path) -> dict[str, list[str]]:

@@ -1,7 +1,18 @@
 // Block elimination of an antisymmetric matrix M that couples a ring of time slices.
 //
 // M = L D L^T, with the slices taken in their order. The last one, the border, closes the ring: L
-// has blocks in its row, and just below the diagonal. doc/measure.md has the recursions.
+// has blocks in its row, and just below the diagonal. With C = M(t, t+1), and E(t) what the earlier
+// steps have made of M(end, t):
+//
+//     L(t+1, t) = -C^T D(t)^-1       D(t+1) = M(t+1, t+1) - L(t+1, t) C
+//     L(end, t) = E(t) D(t)^-1       E(t+1) = M(end, t+1) - L(end, t) C
+//                                    D(end) = M(end, end) + sum_t L(end, t) E(t)^T
+//
+// ln det M is the sum of ln det D(t). The inverse obeys M^-1 L = L^-T D^-1, which gives its blocks
+// (t, t), (t+1, t) and (end, t), going back from the last slice. With G5-Hermiticity the lower half
+// of a block follows from the upper, and the eigenvalues of G5 M come in equal pairs. The Pfaffian
+// has one of each pair, so Bunch-Kaufman factors of each G5 D(t) count its negative ones.
+// det(O^+ O + mu^2) is then |det(O + i mu G5)|^2, and otherwise |det [[O, mu], [-mu, -O^*]]|.
 #pragma once
 
 #include "exact/blocks.h"
