@@ -1,4 +1,4 @@
-.PHONY: check-releases check-conda
+.PHONY: check-releases check-arm check-conda
 
 check-releases: all ## build the programs of the earlier releases against the installed headers (needs git)
 	+@. devel/scripts/mpi-env && MPICXX='$(MPICXX)' devel/install/released-programs
@@ -17,3 +17,6 @@ check-conda: $(CONDA_ENV)/conda-meta ## the checks, a scan on 3 ranks and the Py
 	    MAKEFLAGS= MAKELEVEL= $(CONDA) run --prefix $(CONDA_ENV) \
 	        make BUILD=$(BUILD)/conda PRECOMPILE= SCAN_RANKS=3 $$target || exit; \
 	done
+
+check-arm: ## the vector kernels, cross-compiled for 64-bit ARM and run under qemu (needs Debian)
+	+@devel/install/try-arm $(BUILD) fields fft linsolv dirac model

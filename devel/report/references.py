@@ -58,14 +58,17 @@ RUNS = [
 
 
 def write_input(run: Run, name: str, sections: str) -> None:
+    if run.averages or run.symmetry or name != run.name:
+        sections += (
+            "[Measurements]\nspectrum no\ncorrelators no\n"
+            f"determinant {'yes' if run.averages or name != run.name else 'no'}\n"
+            f"symmetry {'yes' if run.symmetry else 'no'}\n"
+        )
     Path(f"{name}.in").write_text(
         f"[Run name]\nname {name}\n"
         f"[Lattice parameters]\nsize {2 * run.N} {run.N}\ng {run.g}\nLm {run.Lm}\n"
         f"discretisation {run.discretisation}\n"
-        f"[Random number generator]\nseed {1 + RUNS.index(run)}\n"
-        f"{sections}[Measurements]\nspectrum no\ncorrelators no\n"
-        f"determinant {'yes' if run.averages or name != run.name else 'no'}\n"
-        f"symmetry {'yes' if run.symmetry else 'no'}\n"
+        f"[Random number generator]\nseed {1 + RUNS.index(run)}\n{sections}"
     )
 
 

@@ -83,6 +83,30 @@ double stored_value(std::size_t row, const std::string& column) {
 
 }  // namespace
 
+TEST_CASE("with few probes the default is quick, and its loose solves leave no visible bias") {
+    const std::string input =
+        stored_input() + "[Random number generator]\nstream 7\n[Trace]\nnsrc 4\n";
+    const Scratch loose, tight;
+    REQUIRE(run_trace(loose, input + "[Solver]\nres auto\n").status == 0);
+    REQUIRE(run_trace(tight, input + "[Solver]\nres 1e-10\n").status == 0);
+    const Table trace = table_in(loose, "trace"), controls = table_in(loose, "controls");
+    CHECK(header_value(trace, "subtract") == "quick");
+    CHECK(header_value(trace, "res") == "auto");
+    CHECK(2 * table_column(table_in(loose, "probes"), "iterations")[0] <
+          table_column(table_in(tight, "probes"), "iterations")[0]);
+    for (int row = 0; row < 4; ++row) {
+        const auto change = [&](const Table& table, const char* kind, const char* column) {
+            return std::abs(table_column(table, column)[row] -
+                            table_column(table_in(tight, kind), column)[row]);
+        };
+        CHECK(change(trace, "trace", "trace") < 1e-3);  // its error is near 0.05
+        for (const char* control : {"C_x", "C_1", "C_sx"})
+            CHECK(change(controls, "controls", control) < 1e-3);
+    }
+    // The same default holds when it is left out, and when -a turns the controls off.
+    CHECK(run_trace(loose, input + "controls no\n", "-a").status == 0);
+}
+
 TEST_CASE("[Trace] has the documented defaults, and refuses what makes no sense") {
     const auto method_is = [](const std::string& lines, ProbeKind estimator, Subtraction subtract) {
         const TraceMethod method = parameters_of(lines).method;
