@@ -11,6 +11,7 @@
 #include "support/chance.h"
 #include "support/check.h"
 #include "support/programs.h"
+#include "tables/tables.h"
 
 using namespace opencusp;
 
