@@ -273,7 +273,9 @@ void generate_ensemble(Job& job, const Generation& generation) {
     const int done = run.state.chain.trajectory;
     const int newest = (done - schedule.nth) / schedule.dtr_cnfg;
     std::string line =
-        format("%s: %d of %d trajectories done", job.run.name.c_str(), done, schedule.ntr);
+        format(done > schedule.ntr ? "%s: %d trajectories were done already, and ntr is only %d"
+                                   : "%s: %d of %d trajectories done",
+               job.run.name.c_str(), done, schedule.ntr);
     if (newest > 0) line += "; the newest configuration is " + configuration_path(ensemble, newest);
     announce(job, line);
 }
