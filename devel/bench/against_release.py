@@ -89,7 +89,9 @@ def print_costs(release: Run, today: list[Run], observable: str) -> None:
         line += f"{it['value']:12.6f} +- {it['error']:.6f}  tau_int {it['tau_int']:.2f}"
         if run is not release:
             ratio = costs[0][0] / cost
-            line += f"  ratio {ratio:.2f} +- {ratio * math.hypot(noise, costs[0][1]):.2f}"
+            line += (
+                f"  ratio {ratio:.2f} +- {ratio * math.hypot(noise, costs[0][1]):.2f}"
+            )
         print(line)
 
 

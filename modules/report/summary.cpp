@@ -201,7 +201,7 @@ std::string brief_text(const AnalysisPoint& point, const PointResults& results) 
                        value_with_error(estimate.value, estimate.error).c_str(), estimate.count);
         if (const double loops = predicted_value(results, first->named.name); !std::isnan(loops))
             text += format("; two loops on this lattice %.4f", loops);
-        text += "\n";
+        text += '\n';
     }
     text += one_loop_text(results) + unused_text(point);
     return results.reweighting == "none" ? text : text + weights_text(results);
