@@ -1,4 +1,4 @@
-"""Compares long runs with independent simulations, and prints tables for doc/results.md.
+"""Compares long runs with independent simulations, and prints the tables behind doc/results.md.
 
 The programs must be in the PATH, and the runs go to the current directory. A second call goes on
 where the first stopped. The exit status is 1 if a result is more than three errors from that of

@@ -70,6 +70,8 @@ TEST_CASE(
     REQUIRE(rest.freedom == 2);
     CHECK(std::abs(rest.parameters[0] - 32) + std::abs(rest.parameters[1] / 57600 - 1) < 1e-6);
     CHECK(controlled_from(lattices) == 200);  // N = 64 is off by 0.061, and then by 0.008
+    lattices.spacings.back().values.front().error = 1;
+    CHECK(controlled_from(lattices) == 200);  // a large error excuses nothing
     lattices.spacings.front().values.back().f += 0.02;
     CHECK_FALSE(controlled_from(lattices));
 }

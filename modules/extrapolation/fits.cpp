@@ -162,9 +162,12 @@ double limit_error(const Extrapolation& lattices) {
 std::optional<double> controlled_from(const Extrapolation& lattices) {
     std::map<double, bool> strays;
     for (const Spacing& spacing : lattices.spacings)
-        for (const CuspValue& value : spacing.values)
-            strays[value.run.model.g] |=
-                !(std::abs(beyond_two_loops(spacing, value)) <= tolerated_rest + 2 * value.error);
+        for (const CuspValue& value : spacing.values) {
+            const double g = value.run.model.g;
+            const double seen = std::abs(beyond_two_loops(spacing, value)) - 2 * value.error;
+            const double fitted = spacing.rest ? fitted_value(*spacing.rest, rest_terms(g)) : 0;
+            strays[g] |= !(seen <= tolerated_rest && std::abs(fitted) <= tolerated_rest);
+        }
     std::optional<double> least;
     for (auto at = strays.rbegin(); at != strays.rend() && !at->second; ++at) least = at->first;
     return least;

@@ -56,8 +56,8 @@ void extrapolate(Extrapolation& lattices);
 /// The statistical and the systematic error together, or the first if the second is unknown.
 double limit_error(const Extrapolation& lattices);
 
-/// The least g from which on no point is further from two loops than `tolerated_rest` and two of
-/// its errors. Nothing if even the largest g has such a point.
+/// The least g from which on every lattice is within `tolerated_rest` of two loops: by its fit, and
+/// by each point up to two errors. Nothing if even the largest g is not.
 std::optional<double> controlled_from(const Extrapolation& lattices);
 constexpr double tolerated_rest = 0.01;
 

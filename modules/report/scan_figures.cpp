@@ -111,14 +111,14 @@ Panel exact_panel(const Extrapolation& lattices) {
         &Model::g,
         [](const Spacing& spacing, double) { return spacing.loops.f1 - string_one_loop; });
     panel.series.push_back(curve(
-        "string theory, exact", Style::line, black, 60,
+        "string theory", Style::line, black, 60,
         [&](int k) { return low * std::pow(high / low, k / 60.0); }, string_remainder));
     if (const std::optional<double> g = controlled_from(lattices)) {
         const auto [bottom, top] = vertical_extent(panel.series);
         const double middle = (bottom + top) / 2, half = 0.55 * (top - bottom);
         panel.y.low = middle - half;
         panel.y.high = middle + half;
-        panel.series.push_back({format("within %g of two loops", tolerated_rest),
+        panel.series.push_back({"under control",
                                 Style::band,
                                 {*g / 1.07, high},
                                 {middle, middle},
@@ -133,10 +133,6 @@ Axis spacing_axis(const Extrapolation& lattices) {
     return {.label = "spacing a m = Lm / N", .low = -0.02 * end, .high = end};
 }
 
-Series string_line(const Axis& x) {
-    return level("string theory, infinite g and volume", Style::line, black, x, string_one_loop);
-}
-
 Panel spacing_panel(const Extrapolation& lattices) {
     Panel panel{spacing_axis(lattices), {"f - 4g"}};
     int k = 0;
@@ -147,7 +143,7 @@ Panel spacing_panel(const Extrapolation& lattices) {
                        [at = g](const Loops& loops) { return loops.f1 + loops.f2 / at; }));
         k++;
     }
-    add_reference(panel, string_line(panel.x));
+    add_reference(panel, level("string theory's f1", Style::line, black, panel.x, string_one_loop));
     return panel;
 }
 
@@ -187,7 +183,8 @@ Panel limit_panel(const Extrapolation& lattices) {
                                 {statistical, limit_error(lattices)},
                                 red});
     }
-    add_reference(panel, string_line(panel.x));
+    add_reference(panel, level("string theory, infinite g and volume", Style::line, black, panel.x,
+                               string_one_loop));
     return panel;
 }
 

@@ -141,8 +141,8 @@ std::string rest_text(const Extrapolation& lattices) {
                            quality_text(*rest).c_str());
     if (text.empty()) return "";
     if (const std::optional<double> g = controlled_from(lattices))
-        text += format("  From g = %g up, no point is seen to lie more than %g from two loops.\n",
-                       *g, tolerated_rest);
+        text += format("  From g = %g up, every lattice is within %g of two loops.\n", *g,
+                       tolerated_rest);
     return "\n  Fits of f less two loops = f3 / g^2 + f4 / g^3, at all g:\n" + text;
 }
 
