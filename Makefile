@@ -28,7 +28,10 @@ SOURCE_FLAGS = -std=c++20 -fopenmp -Wall -Wextra $(WERROR) -Iinclude -Imodules -
                $(HDF5_CFLAGS) $(CPPFLAGS)
 # One set of objects serves both libraries. Without interposition, calls are inlined as in a program.
 PIC_FLAGS    = -fPIC -fno-semantic-interposition
-COMPILE      = $(MPICXX) $(SOURCE_FLAGS) -ffp-contract=fast -fno-math-errno $(PIC_FLAGS) $(ARCH) $(CXXFLAGS)
+# Clang must fuse products only within an expression, or the threads would change the rounding.
+FUSED       ?= $(call once,FUSED,$(MPICXX) --version 2>/dev/null | grep -qi 'clang\|oneapi' && echo -ffp-contract=on || echo -ffp-contract=fast)
+# Without AVX, and on ARM, GCC notes how old versions passed vectors and pairs. None reaches a caller.
+COMPILE      = $(MPICXX) $(SOURCE_FLAGS) -Wno-psabi $(FUSED) -fno-math-errno $(PIC_FLAGS) $(ARCH) $(CXXFLAGS)
 LINK         = $(MPICXX) -fopenmp $(CXXFLAGS) $(LDFLAGS)
 # The many programs of the checks are linked by gold where it works, five times as fast.
 QUICK_LINKER ?= $(call once,QUICK_LINKER,$(MPICXX) -fuse-ld=gold -Xlinker --version >/dev/null 2>&1 && echo -fuse-ld=gold)
@@ -126,8 +129,6 @@ $(BUILD)/flags: FORCE $(filter deps,$(MAKECMDGOALS))
 # Checks spend their time in the library; optimising them only slows the build.
 $(BUILD)/obj/checks/%.o $(BUILD)/obj/devel/support/%.o: private LATE_FLAGS := -O0
 $(patsubst %,$(BUILD)/obj/modules/%.o,dirac fft fields linsolv): private LATE_FLAGS := $(KERNEL_FLAGS)
-# Without AVX, GCC warns of how wide vectors are passed. None of them leaves this unit.
-$(BUILD)/obj/modules/dirac.o: private LATE_FLAGS += -Wno-psabi
 
 # With PLAIN, all objects but those of MODULES are copied from the build of that name.
 CHECK_UNITS := $(CHECKED:%=$(BUILD)/obj/checks/%.o)

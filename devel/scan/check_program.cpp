@@ -12,7 +12,7 @@
 namespace opencusp {
 namespace {
 
-const std::string two_points = "Ns 4\ng 30 100\nerror 0.004\n";
+const std::string two_points = "Ns 4\ng 30 100\nerror 0.0025\n";
 const std::string scan_command = "cusp-scan -i s.in -a";
 
 void put_scan(const Scratch& scratch, const std::string& scan, const std::string& more = "",
@@ -70,7 +70,7 @@ void copy_undisturbed(const Scratch& scratch) {
 
 TEST_CASE("a scan reaches its target, and agrees with two loops") {
     REQUIRE(undisturbed_column("g") == std::vector<double>{30, 100});
-    for (const double error : undisturbed_column("error")) CHECK(error <= 0.004);
+    for (const double error : undisturbed_column("error")) CHECK(error <= 0.0025);
     const auto at_100 = [&](const char* column) { return undisturbed_column(column)[1]; };
     const Loops loops = loop_coefficients({4, 4}, make_model({4, 4}, 100, 4, "staggered"));
     CHECK(relative_error(at_100("f_loops"), 400 + loops.f1 + loops.f2 / 100) < 1e-14);
@@ -143,7 +143,7 @@ TEST_CASE("neither a stop, nor other ranks, nor -rmold change the table") {
 
 TEST_CASE("two ranks that share a lattice give the same f, up to rounding") {
     const Scratch scratch;
-    put_scan(scratch, "g 100\nerror 0.004\n");
+    put_scan(scratch, "g 100\nerror 0.0025\n");
     CHECK(contains(scan_well(scratch, {.ranks = 2}).out, "1 chain at a time"));
     CHECK(std::abs(scan_column(scratch, "f")[0] - undisturbed_column("f")[1]) < 1e-7);
 }
@@ -175,7 +175,7 @@ TEST_CASE("-a takes a tighter target and new points, and refuses another model")
 TEST_CASE("one bad point does not lose the others") {
     const Scratch scratch;
     copy_undisturbed(scratch);
-    put_scan(scratch, "Ns 4\ng 30 50 100 200\nomit 4 50\nerror 0.004\n");
+    put_scan(scratch, "Ns 4\ng 30 50 100 200\nomit 4 50\nerror 0.0025\n");
     put_file(scratch, "cnfg/s-staggered-N4-g200n1.h5", "no configuration");
     const Outcome outcome = run_command(scratch, scan_command, {.ranks = 2});
     CHECK(outcome.status == exit_failure);

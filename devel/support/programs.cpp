@@ -138,7 +138,10 @@ Outcome run_command(const Scratch& scratch, const std::string& command, const La
 }
 
 std::vector<int> rank_pids(const Process& process) {
-    return children_of(*process.pid);
+    const std::vector<int> children = children_of(*process.pid);
+    const bool has_proxy = children.size() == 1 &&
+                           read_file(format("/proc/%d/comm", children[0])).starts_with("hydra");
+    return has_proxy ? children_of(children[0]) : children;  // MPICH's ranks are its proxy's
 }
 
 void wait_until(const std::function<bool()>& condition, double timeout) {

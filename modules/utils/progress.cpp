@@ -19,8 +19,14 @@ std::string output_of(int process) {
 /// writes to no terminal.
 bool output_is_terminal() {
     if (!has_launcher()) return isatty(STDOUT_FILENO) != 0;
+    const auto is_proxy_of_mpich = [](int pid) {
+        std::error_code ignored;
+        return std::filesystem::read_symlink(format("/proc/%d/exe", pid), ignored).filename() ==
+               "hydra_pmi_proxy";
+    };
     int launcher = getppid();
-    while (launcher > 0 && output_of(launcher) == output_of(getpid()))
+    while (launcher > 0 &&
+           (output_of(launcher) == output_of(getpid()) || is_proxy_of_mpich(launcher)))
         launcher = static_cast<int>(
             system_value(format("/proc/%d/status", launcher), "PPid:").value_or(0));
     const std::string target = output_of(launcher);
