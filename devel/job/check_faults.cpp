@@ -138,9 +138,8 @@ TEST_CASE("a bad configuration exits 2 with one message, and the results before 
 
 TEST_CASE("a disk that fills up ends the run with a message, and it resumes") {
     const Scratch scratch;
-    // A limit on the size of files fails a write in mid-row, as a full disk does. It would also
-    // fail Open MPI 5's file for shared memory, which one process can do without.
-    const Launch limited{.environment = {"OMPI_MCA_btl=self"}, .shell_setup = "ulimit -f 8"};
+    // A limit on the size of files fails a write in mid-row, as a full disk does.
+    const Launch limited = preloading("odd_disk.so", "LONGEST_FILE=4096");
     check_one_message(run_trace(scratch, gaussian_input(), "", limited), 1, "cannot write");
     CHECK(traces_written(scratch) > 0);
     check_resumes(scratch);

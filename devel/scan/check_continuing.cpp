@@ -141,7 +141,7 @@ TEST_CASE("a write that fails leaves the results of the scan and of cusp-analyse
     const Scratch scratch;
     copy_old_scan(scratch);
     const std::string table = read_file(scratch / "dat/old.scan.dat");
-    const Launch small_files{.shell_setup = "ulimit -f 20"};
+    const Launch small_files = preloading("odd_disk.so", "LONGEST_FILE=10240");
     const Outcome outcome = continue_old(scratch, {{"error 1", "error 0.002"}}, small_files);
     CHECK(outcome.status == exit_failure);
     CHECK(contains(outcome.err, "left as they were"));

@@ -33,7 +33,7 @@ void put_file(const Scratch& scratch, const std::string& name, const std::string
 struct Launch {
     int ranks = 0;                           ///< 0: without mpirun
     std::vector<std::string> environment{};  ///< "NAME=value" sets, "NAME" unsets
-    std::string shell_setup{};               ///< run first, such as "ulimit -f 8"
+    std::string shell_setup{};               ///< run first, such as "ulimit -v 900000"
     double timeout = 300;                    ///< then the program is killed, and the check fails
 };
 

@@ -5,8 +5,10 @@
 //   MANDATORY_LOCKS  a lock bars other descriptors from reading, as on SMB
 //   FULL_AT_CLOSE    the disk turns out full when a temporary file is closed, and not before
 //   FULL_AT=n        the disk is full at the n-th step that changes dat/ or cnfg/
+//   LONGEST_FILE=n   no file grows beyond n bytes, once MPI has made those for its shared memory
 //   STALL_AT=n       the program stops before that step, until it gets SIGCONT
 #include <dlfcn.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <bitset>
@@ -75,6 +77,16 @@ ssize_t odd_pwrite64(int file, const void* bytes, size_t count, off_t offset) as
 int odd_ftruncate(int file, off_t length) asm("ftruncate");
 int odd_fsync(int file) asm("fsync");
 int odd_rename(const char* from, const char* to) asm("rename");
+int odd_start(int* count, char*** words, int wanted, int* given) asm("MPI_Init_thread");
+
+int odd_start(int* count, char*** words, int wanted, int* given) {
+    const int result = call_original<int>("MPI_Init_thread", count, words, wanted, given);
+    if (const char* const bytes = std::getenv("LONGEST_FILE")) {
+        const rlimit limit{std::stoul(bytes), std::stoul(bytes)};
+        setrlimit(RLIMIT_FSIZE, &limit);
+    }
+    return result;
+}
 
 int odd_flock(int file, int operation) {
     if (is_set("NO_LOCKS")) return fail_with(ENOSYS);

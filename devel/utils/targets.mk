@@ -1,6 +1,7 @@
 UTILS_AIDS := $(BUILD)/devel/mishap $(BUILD)/devel/host
 
 $(BUILD)/devel/check_utils $(BUILD)/devel/check_machine: | $(UTILS_AIDS) $(BUILD)/devel/odd_disk.so
+$(BUILD)/devel/check_job $(BUILD)/devel/check_scan: | $(BUILD)/devel/odd_disk.so
 
 $(UTILS_AIDS): $(BUILD)/devel/%: $(BUILD)/obj/devel/utils/%.o $(LIBRARY)
 	@mkdir -p $(@D)
