@@ -165,7 +165,8 @@ std::optional<double> controlled_from(const Extrapolation& lattices) {
         for (const CuspValue& value : spacing.values) {
             const double g = value.run.model.g;
             const double seen = std::abs(beyond_two_loops(spacing, value)) - 2 * value.error;
-            const double fitted = spacing.rest ? fitted_value(*spacing.rest, rest_terms(g)) : 0;
+            const std::optional<LinearFit>& rest = spacing.rest;
+            const double fitted = rest ? fitted_value(*rest, rest_terms(g)) : 0;
             strays[g] |= !(seen <= tolerated_rest && std::abs(fitted) <= tolerated_rest);
         }
     std::optional<double> least;
